@@ -1,0 +1,21 @@
+/* What this process may use of the machine. */
+#ifndef TRAPEZE_BASE_MACHINE_H
+#define TRAPEZE_BASE_MACHINE_H
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* Bytes that can still be allocated: the least of free memory, cgroup limits and ulimit -v. */
+double machine_free_memory(void);
+
+/* OMP_NUM_THREADS, else SLURM_CPUS_PER_TASK, else the cores that affinity and cgroups allow. */
+int machine_threads(void);
+
+/* Seconds on a clock that never goes back. */
+double machine_seconds(void);
+
+#ifdef __cplusplus
+}
+#endif
+#endif

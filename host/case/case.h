@@ -1,0 +1,163 @@
+/* A validated case, in the user's units. */
+#ifndef TRAPEZE_CASE_CASE_H
+#define TRAPEZE_CASE_CASE_H
+
+#include "host/expr/expr.h"
+#include "host/io/grid.h"
+#include "kernels/problem.h"
+
+/* Parameters, definitions, dx and dt are already replaced by what they stand for. */
+typedef struct {
+    const Expr *expr; /* NULL if the key is absent and has no default */
+    const char *text; /* as typed, for messages */
+    Place place;
+} Formula;
+
+typedef struct {
+    WallKind kind;
+    Formula coefficients[2];
+} Boundary;
+
+typedef enum { SOURCE_NONE, SOURCE_MODEL, SOURCE_TYPED } SourceKind;
+
+typedef struct {
+    SourceKind kind;
+    Place place;
+    Model model;
+    Formula coefficients[MAX_COEFFICIENTS]; /* in the order of the model's keys */
+    Formula typed;
+} Source;
+
+typedef struct {
+    const char *name;
+    const char *units; /* NULL if not given, as all optional strings */
+    Place place;
+    bool immobile;
+    Formula diffusivity, initial, exact;
+    Source source;
+    Boundary boundaries[FACE_COUNT];
+} Field;
+
+typedef enum { COLLISION_TRT, COLLISION_SRT } Collision;
+
+typedef struct {
+    Stencil lattice; /* as the case names it: D2Q9 or D2Q5 for one axis too */
+    Collision collision;
+    double magic;
+    Equilibrium equilibrium;
+    bool naive;
+    Precision precision;
+} Scheme;
+
+/* One key of `sweep.vary`. Each value is YAML, ready for an override; ranges are expanded. */
+typedef struct {
+    const char *key;
+    int count;
+    const char **values;
+} Variation;
+
+typedef enum { SCALING_NONE, SCALING_ACOUSTIC, SCALING_DIFFUSIVE } Scaling;
+
+typedef enum {
+    REFERENCE_NONE,
+    REFERENCE_EXACT,
+    REFERENCE_FINEST,
+    REFERENCE_FILE,
+    REFERENCE_DBE
+} ReferenceKind;
+
+typedef struct {
+    bool present;
+    Place place;
+    Scaling scaling;
+    int levels; /* 1 without `refine` */
+    int variation_count;
+    Variation *variations;
+    ReferenceKind reference; /* by default exact if there is one, else finest if it refines */
+    Place reference_place;
+    const char *reference_file; /* with the case's folder in front */
+    struct {
+        double mode[3];         /* periods across the domain, per axis */
+        double initial, target; /* amplitudes of the cosine in φ₀ and in the source's target */
+    } dbe;
+    bool has_cost;
+    double cost;
+} SweepKeys;
+
+typedef struct {
+    const char *name;
+    double value;
+} Parameter;
+
+typedef struct {
+    const char *file; /* as messages name it */
+    const char *title;
+    const char *as_run; /* YAML with the overrides applied; reads back as this case */
+    /* Equal for two cases exactly when they mean the same run, however they are typed. It covers
+     * the values of input files, and leaves out `sweep` and `output.checkpoint_minutes`. */
+    const char *fingerprint;
+
+    int parameter_count;
+    Parameter *parameters;
+    const char *length_units, *time_units;
+
+    int axes;
+    int64_t nodes[3]; /* 1 beyond `axes` */
+    double size[3], origin[3], dx;
+    bool periodic[3];
+    Place nodes_place;
+
+    double start, end, dt;
+    int64_t steps;
+    Place steps_place;
+
+    Formula velocity[3]; /* never NULL */
+    int field_count;
+    Field fields[MAX_FIELDS];
+    Scheme scheme;
+
+    int64_t snapshot_count;  /* the start and the end included */
+    int64_t *snapshot_steps; /* strictly ascending, from 0 to `steps` */
+    bool write_source;
+    double checkpoint_minutes;
+
+    SweepKeys sweep;
+
+    int warning_count; /* what the reader accepts but the user should hear of */
+    const char **warnings;
+
+    ExprPool *pool;
+    int grid_count;
+    Grid **grids;                   /* what EXPR_DATA refers to */
+    struct CaseOrigin *origin_text; /* what case_derive reads again */
+} Case;
+
+/* Each is "KEY=VALUE", as --set takes it. A later one wins. */
+typedef struct {
+    const char *const *items;
+    int count;
+} Overrides;
+
+bool case_load(const char *path, Overrides overrides, Case **loaded, Error *error);
+
+/* `name` stands for the file in messages. Input files are looked for in the current folder. */
+bool case_parse(const char *text, size_t length, const char *name, Overrides overrides,
+                Case **parsed, Error *error);
+
+/* New, independent cases from the text and overrides of `base`; safe from several threads. */
+bool case_derive(const Case *base, Overrides more, Case **derived, Error *error);
+bool case_at_resolution(const Case *base, const int64_t nodes[3], int64_t steps, Case **derived,
+                        Error *error);
+
+void case_free(Case *c);
+
+/* The position of a node; `index` may be fractional. */
+static inline double case_coordinate(const Case *c, int axis, double index) {
+    return c->origin[axis] + (index + (c->periodic[axis] ? 0 : 0.5)) * c->dx;
+}
+
+static inline double case_time(const Case *c, int64_t step) {
+    return step == c->steps ? c->end : c->start + (double)step * c->dt;
+}
+
+#endif

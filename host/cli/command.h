@@ -1,0 +1,74 @@
+/* What a command of the program is, and what all commands share. */
+#ifndef TRAPEZE_CLI_COMMAND_H
+#define TRAPEZE_CLI_COMMAND_H
+
+#include <jansson.h>
+#include <signal.h>
+
+#include "host/solver/solver.h"
+
+typedef struct {
+    const char *name;  /* without its dashes; NULL ends a list */
+    char letter;       /* or 0 */
+    const char *value; /* what the help calls its value, or NULL for a switch */
+    const char *help;
+} Flag;
+
+typedef struct {
+    int operand_count;
+    const char *const *operands;
+    Overrides overrides;
+    BackendChoice backend;
+    int threads; /* 0 if not given */
+    bool json, force, quiet;
+    const char *program; /* the path of this executable */
+    struct GivenFlags *given;
+} Arguments;
+
+typedef struct {
+    const char *name;
+    const char *operands; /* as in the usage line: "A.nc B.nc" */
+    int least_operands, most_operands;
+    const char *summary;
+    const Flag *flags; /* besides the common ones; may be NULL */
+    /* Returns the exit status. If it has set the error, main prints the message. */
+    int (*run)(const Arguments *arguments, Error *error);
+} Command;
+
+/* The last value of one of the command's own flags, "" for a switch, or NULL if it is not given. */
+const char *flag_value(const Arguments *arguments, const char *name);
+/* The index-th value of a flag that may be repeated, or NULL. */
+const char *flag_value_at(const Arguments *arguments, const char *name, int index);
+/* These leave `value` alone if the flag is not given. */
+bool flag_number(const Arguments *arguments, const char *name, double *value, Error *error);
+bool flag_integer(const Arguments *arguments, const char *name, int64_t least, int64_t most,
+                  int64_t *value, Error *error);
+
+/* To standard error, with a newline. --quiet silences notes, not warnings. */
+void print_note(const Arguments *arguments, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
+void print_warning(const char *warning);
+
+/* To standard output; takes the reference. */
+bool print_json(json_t *object, Error *error);
+/* A JSON number, or null for one that is not finite. */
+json_t *json_finite(double value);
+
+/* Resolves --backend and --threads, and notes what `auto` chose and why. */
+bool choose_solver_options(const Arguments *arguments, SolverOptions *options, Error *error);
+
+/* From now on SIGTERM, SIGINT and SIGUSR1 store their number here instead of ending the program. */
+const volatile sig_atomic_t *catch_stop_signals(void);
+
+/* A bar with the time left on a terminal, an occasional line in a log, nothing under --quiet. */
+typedef struct {
+    const Arguments *arguments;
+    double began, shown_at, first_done;
+    bool drawn;
+} Progress;
+
+Progress progress_begin(const Arguments *arguments);
+void progress_update(Progress *progress, double done, double total, const char *what);
+void progress_end(Progress *progress);
+
+#endif

@@ -1,0 +1,50 @@
+/* Reads the result of a run, finished or not. */
+#ifndef TRAPEZE_IO_RESULT_READER_H
+#define TRAPEZE_IO_RESULT_READER_H
+
+#include "host/base/error.h"
+#include "host/io/grid.h"
+#include "kernels/physics/names.h"
+
+typedef struct {
+    const char *name;
+    const char *units; /* NULL if there are none, as all optional strings */
+    bool is_source;    /* NAME_source, which is Q and not a field */
+} ResultVariable;
+
+typedef struct {
+    const char *title, *case_text, *length_units, *time_units;
+    int axes;
+    int64_t nodes[3];
+    double origin[3], size[3];
+    bool periodic[3];
+    const double *coordinates[3];
+    int64_t record_count; /* whole snapshots */
+    const double *times;
+    int variable_count;
+    ResultVariable variables[2 * MAX_FIELDS];
+} ResultInfo;
+
+typedef enum { SERIES_INTEGRAL, SERIES_MIN, SERIES_MAX } Series;
+
+typedef struct ResultReader ResultReader;
+
+/* Safe beside other threads that use netCDF: every call takes the lock of netcdf_lock.h. */
+bool result_open(const char *path, ResultReader **reader, Error *error);
+void result_close(ResultReader *reader);
+
+const ResultInfo *result_info(const ResultReader *reader);
+
+/* Every stride-th of the nodes from `first`, `count` of them per axis, x fastest. */
+bool result_read(ResultReader *reader, int variable, int64_t record, const int64_t first[3],
+                 const int64_t count[3], const int64_t stride[3], double *values, Error *error);
+
+/* A whole snapshot of one variable; the caller frees it. */
+bool result_read_grid(ResultReader *reader, int variable, int64_t record, Grid **grid,
+                      Error *error);
+
+/* One value per record, of a field. */
+bool result_read_series(ResultReader *reader, int variable, Series series, double *values,
+                        Error *error);
+
+#endif

@@ -1,0 +1,18 @@
+/* From a case in the user's units to a problem in lattice units. */
+#ifndef TRAPEZE_LOWER_LOWER_H
+#define TRAPEZE_LOWER_LOWER_H
+
+#include "host/case/case.h"
+#include "kernels/backend.h"
+
+/* Adds to the case's pool, and reads the case for as long as the problem lives. It is quick at any
+ * size of lattice: the values at the nodes are checked by `survey_case`. */
+bool lower_case(const Case *c, Problem **problem, Error *error);
+void lower_free(Problem *problem);
+
+/* An expression of x, y, z and t at the nodes of some layers, on `threads` threads. The values do
+ * not depend on how the layers are split. Refuses one that is not finite, naming the point. */
+bool sample_formula(const Case *c, const Formula *formula, double time, Layers layers, int threads,
+                    double *values, Error *error);
+
+#endif

@@ -1,0 +1,37 @@
+/* What can be known of a run before its first step: what rules it out, and what will go wrong. */
+#ifndef TRAPEZE_LOWER_SURVEY_H
+#define TRAPEZE_LOWER_SURVEY_H
+
+#include "host/case/case.h"
+
+typedef struct {
+    double min, max;
+} Range;
+
+/* In lattice units, over the nodes, and over the run for what varies in time. */
+typedef struct {
+    Range initial;
+    Range diffusivity, omega_odd, omega_even; /* zero for an immobile field */
+    Range slope;           /* Δt·∂Q/∂φ at φ₀, and a model's rate·Δt */
+    double largest_source; /* |Q|·Δt at φ₀ */
+    double cell_peclet;
+    double fourier, damkoehler, peclet; /* on the length along x and the whole time */
+} FieldSurvey;
+
+enum { MAX_WARNINGS = 64 };
+
+typedef struct {
+    double speed; /* the largest component of the velocity */
+    FieldSurvey fields[MAX_FIELDS];
+    bool unstable;        /* the lattice itself is expected to blow up */
+    int64_t gentle_steps; /* the fewest steps at which no source is stiff at the start */
+    int warning_count;
+    char warnings[MAX_WARNINGS][512]; /* each says what will go wrong and what to change */
+} Survey;
+
+/* Refuses, with the file, line, point and remedy: a value that is not finite, a diffusivity that is
+ * not positive, a rate beyond its model's limit, a φ₀ off the branch. Its memory is small, and its
+ * time bounded, at any size of lattice: a huge one is surveyed on a subset of its nodes. */
+bool survey_case(const Case *c, int threads, Survey *survey, Error *error);
+
+#endif

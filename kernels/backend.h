@@ -1,0 +1,129 @@
+/* A back end steps a Problem on some hardware. It knows nothing of cases or files. */
+#ifndef TRAPEZE_KERNELS_BACKEND_H
+#define TRAPEZE_KERNELS_BACKEND_H
+
+#include "host/base/error.h"
+#include "kernels/physics/norms.h"
+#include "kernels/problem.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* Consecutive layers, numbered as in the whole lattice. */
+typedef struct {
+    int64_t first, count;
+} Layers;
+
+/* How a slab talks to the slabs below (side 0) and above (side 1) it. What one sends on side 1, the
+ * other receives on side 0. Every slab makes the same calls, after a fault too, and only from the
+ * thread that called the back end. A side with no neighbour is skipped. */
+typedef struct {
+    bool neighbour[2];
+    int64_t thinnest;  /* the fewest layers that any slab has */
+    bool device_aware; /* whether buffers may be in device memory */
+    void (*start)(void *context, void *const send[2], void *const receive[2], size_t bytes);
+    void (*finish)(void *context);
+    void *context;
+} Seams;
+
+typedef struct {
+    Layers slab;        /* the layers held here */
+    const Seams *seams; /* NULL if the slab is the whole lattice; outlives the lattice */
+    int threads;        /* at most; at least 1 */
+    int device;         /* taken modulo the number of devices */
+    int depth;          /* CPU: steps per pass over memory; 0 chooses, 1 is the plain path */
+    int64_t tile[2];    /* CPU: a tile's extent along the rows and across them; 0 chooses */
+} BackendOptions;
+
+typedef enum {
+    FAULT_NONE,
+    FAULT_NOT_FINITE, /* Σh is infinite or NaN */
+    FAULT_NO_ROOT     /* Σh is finite, but there is no finite φ and Q on the branch */
+} FaultKind;
+
+/* Of several faults, the one with the least step, then the least node (x fastest), is reported. */
+typedef struct {
+    FaultKind kind;
+    int64_t step; /* the number of steps done when it arose */
+    int64_t node[3];
+    int field;
+} Fault;
+
+/* Host arrays over the slab, owned by the lattice and valid until the next capture. */
+typedef struct {
+    const double *phi[MAX_FIELDS];
+    const double *source[MAX_FIELDS]; /* Q·Δt, if it was captured */
+} Snapshot;
+
+typedef struct {
+    bool source;  /* Q as well as φ */
+    bool to_host; /* `collect` will follow, so start the copy now */
+} Capture;
+
+typedef struct {
+    char description[256]; /* such as "AVX2" or "NVIDIA A100, sm_80" */
+    double free_bytes;     /* of the memory that holds the densities */
+} Device;
+
+/* Bytes that a lattice takes, a snapshot included. */
+typedef struct {
+    double host, device;
+} Footprint;
+
+enum { MAX_ADVANCE = 1 << 14 };
+
+typedef struct Lattice Lattice;
+
+/* The state after n steps is the densities after streaming and before collision. It crosses this
+ * interface in the problem's precision, as [field][direction][node of the layers]. */
+typedef struct Backend {
+    const char *name; /* "cpu" or "cuda" */
+
+    /* Fails, with the reason, where the back end cannot run on this machine. */
+    bool (*probe)(int device, Device *found, Error *error);
+    Footprint (*footprint)(const Problem *problem, const BackendOptions *options, bool source);
+
+    /* The problem outlives the lattice. Refuses at once what does not fit in memory. */
+    bool (*create)(const Problem *problem, const BackendOptions *options, Lattice **lattice,
+                   Error *error);
+    void (*destroy)(Lattice *lattice);
+
+    /* Write every layer of the slab before the first step; read only after `wait`. */
+    bool (*write_state)(Lattice *lattice, Layers layers, const void *densities, Error *error);
+    bool (*read_state)(Lattice *lattice, Layers layers, void *densities, Error *error);
+    bool (*reload_maps)(Lattice *lattice, Error *error);
+
+    /* Does steps `step` to step + count − 1, at most MAX_ADVANCE; may return before they end. */
+    bool (*advance)(Lattice *lattice, int64_t step, int64_t count, Error *error);
+    /* Waits for all work, and gives the first fault of any step or capture so far. */
+    bool (*wait)(Lattice *lattice, Fault *fault, Error *error);
+
+    /* Solves for φ in the present state, which is that after `step` steps. */
+    bool (*capture)(Lattice *lattice, int64_t step, Capture what, Error *error);
+    /* These two work on the last capture and do not wait for steps that were started after it.
+     * The fault is the first up to and including that capture; one of a later step is left out. */
+    bool (*collect)(Lattice *lattice, Snapshot *snapshot, Fault *fault, Error *error);
+    /* One Norms per layer, of φ and of φ − reference. The reference is a host array, or NULL. */
+    bool (*reduce)(Lattice *lattice, int field, Layers layers, const double *reference,
+                   Norms *norms, Error *error);
+
+    /* The best rate of a plain copy of `bytes`, counting bytes read and written, per second. */
+    bool (*copy_bandwidth)(const BackendOptions *options, size_t bytes, double *rate, Error *error);
+    /* How many threads of the host step this lattice. */
+    int (*threads)(const Lattice *lattice);
+} Backend;
+
+/* The CPU with its widest vector unit, or with the one that TRAPEZE_SIMD names. */
+const Backend *backend_cpu(void);
+
+/* The CPU with one vector unit: "avx512", "avx2" or "baseline". NULL if this CPU lacks it. */
+const Backend *backend_cpu_variant(const char *name);
+
+/* Never NULL: in a build without CUDA, `probe` fails and says so. */
+const Backend *backend_cuda(void);
+
+#ifdef __cplusplus
+}
+#endif
+#endif

@@ -1,0 +1,1 @@
+target_sources(trapeze_core PRIVATE absent.c)

@@ -1,0 +1,63 @@
+/* The names of the scheme's options. No header is included here, since NVRTC has none. */
+#ifndef TRAPEZE_PHYSICS_NAMES_H
+#define TRAPEZE_PHYSICS_NAMES_H
+
+enum { MAX_FIELDS = 16, MAX_DIRECTIONS = 27, MAX_COEFFICIENTS = 4, FACE_COUNT = 6 };
+
+/* D0Q1 carries an immobile field. D1Q3 carries a one-axis case: it is what D2Q9 and D2Q5 reduce to
+ * on a strip one node wide. */
+#define STENCILS(X) X(D0Q1) X(D1Q3) X(D2Q5) X(D2Q9) X(D3Q7) X(D3Q27)
+
+#define STENCIL_ENUMERATOR(name) name,
+typedef enum { STENCILS(STENCIL_ENUMERATOR) STENCIL_COUNT } Stencil;
+
+typedef enum { EQUILIBRIUM_FULL, EQUILIBRIUM_SECOND_ORDER, EQUILIBRIUM_FIRST_ORDER } Equilibrium;
+
+/* Face 2·axis is the axis's low side and face 2·axis + 1 its high side. */
+typedef enum {
+    WALL_PERIODIC,
+    WALL_NO_FLUX,
+    WALL_OUTFLOW,
+    WALL_VALUE, /* coefficients: the value */
+    WALL_FLUX,  /* the total inward flux */
+    WALL_ROBIN  /* transfer, ambient */
+} WallKind;
+
+/* The sources with a root of their own, each in models/NAME.h:
+ *   X(ID, name, its name in a case, least and greatest rate·Δt (both excluded), its keys...).
+ * The first coefficient of a model that cases can name is a rate, and is multiplied by Δt.
+ * `affine` has no name: it is Q = c₀ + c₁φ, for typed sources that are linear in their field. */
+#define MODELS(X)                                                                                  \
+    X(AFFINE, affine, "", -HUGE_VAL, HUGE_VAL, "constant", "slope")                                \
+    X(LINEAR, linear, "linear", -2, HUGE_VAL, "rate", "target")                                    \
+    X(DECAY, decay, "decay", -2, HUGE_VAL, "rate")                                                 \
+    X(QUADRATIC, quadratic, "quadratic", -HUGE_VAL, HUGE_VAL, "rate", "b", "c")                    \
+    X(LOGISTIC, logistic, "logistic", -HUGE_VAL, HUGE_VAL, "rate", "capacity")                     \
+    X(GOMPERTZ, gompertz, "gompertz", -HUGE_VAL, HUGE_VAL, "rate", "capacity")                     \
+    X(ALLEN_CAHN, allen_cahn, "allen-cahn", -HUGE_VAL, 2, "rate")
+
+#define MODEL_ENUMERATOR(id, ...) MODEL_##id,
+typedef enum { MODELS(MODEL_ENUMERATOR) MODEL_COUNT } Model;
+
+/* What expressions compute: X(ID, name, arguments). Each is op_NAME in operations.h.
+ * Comparisons and logic give 1 or 0; `mod` takes the divisor's sign; `round` takes halves away from
+ * zero; `min`, `max` and `sign` pass a NaN on; `if` ignores the value that it does not choose. */
+#define OPERATIONS(X)                                                                              \
+    X(ADD, add, 2)                                                                                 \
+    X(SUBTRACT, subtract, 2) X(MULTIPLY, multiply, 2) X(DIVIDE, divide, 2) X(NEGATE, negate, 1)    \
+        X(LESS, less, 2) X(LESS_EQUAL, less_equal, 2) X(EQUAL, equal, 2)                           \
+            X(NOT_EQUAL, not_equal, 2) X(AND, both, 2) X(OR, either, 2) X(NOT, is_zero, 1)         \
+                X(IF, choose, 3) X(SIN, sin, 1) X(COS, cos, 1) X(TAN, tan, 1) X(ASIN, asin, 1)     \
+                    X(ACOS, acos, 1) X(ATAN, atan, 1) X(ATAN2, atan2, 2) X(SINH, sinh, 1)          \
+                        X(COSH, cosh, 1) X(TANH, tanh, 1) X(SECH, sech, 1) X(EXP, exp, 1)          \
+                            X(EXPM1, expm1, 1) X(LOG, log, 1) X(LOG1P, log1p, 1)                   \
+                                X(LOG10, log10, 1) X(SQRT, sqrt, 1) X(CBRT, cbrt, 1)               \
+                                    X(POW, pow, 2) X(HYPOT, hypot, 2) X(ERF, erf, 1)               \
+                                        X(ERFC, erfc, 1) X(ABS, abs, 1) X(SIGN, sign, 1)           \
+                                            X(FLOOR, floor, 1) X(CEIL, ceil, 1) X(ROUND, round, 1) \
+                                                X(MOD, mod, 2) X(MIN, min, 2) X(MAX, max, 2)
+
+#define OPERATION_ENUMERATOR(id, ...) OP_##id,
+typedef enum { OPERATIONS(OPERATION_ENUMERATOR) OPERATION_COUNT } Operation;
+
+#endif

@@ -1,0 +1,50 @@
+/* The lattices' directions. Direction 0 is at rest; 2p − 1 and 2p are the opposite directions of
+ * pair p. Checkpoints store densities in this order, so it is fixed. */
+#ifndef TRAPEZE_PHYSICS_STENCIL_H
+#define TRAPEZE_PHYSICS_STENCIL_H
+
+#include "kernels/physics/names.h"
+#include "kernels/physics/qualifiers.h"
+
+PHYSICS int stencil_axes(Stencil stencil) {
+    return stencil == D0Q1 ? 0 : stencil == D1Q3 ? 1 : stencil == D2Q5 || stencil == D2Q9 ? 2 : 3;
+}
+
+/* Whether it holds every combination of −1, 0 and 1, or only the directions along the axes. */
+PHYSICS bool stencil_is_product(Stencil stencil) {
+    return stencil == D2Q9 || stencil == D3Q27;
+}
+
+PHYSICS int stencil_directions(Stencil stencil) {
+    return stencil == D2Q9 ? 9 : stencil == D3Q27 ? 27 : 2 * stencil_axes(stencil) + 1;
+}
+
+/* 1/c_s² */
+PHYSICS int stencil_inverse_sound_speed_squared(Stencil stencil) {
+    return stencil == D3Q7 ? 4 : 3;
+}
+
+PHYSICS int opposite(int direction) {
+    return direction == 0 ? 0 : direction % 2 ? direction + 1 : direction - 1;
+}
+
+/* A direction's component along an axis. In a product lattice, pair p is the number p in balanced
+ * ternary with x as its lowest digit; arithmetic folds at compile time where a table would not. */
+PHYSICS int stencil_component(Stencil stencil, int direction, int axis) {
+    int pair = (direction + 1) / 2;
+    int place = axis == 0 ? 1 : axis == 1 ? 3 : 9;
+    int forward = stencil_is_product(stencil) ? (pair + 13) / place % 3 - 1 : pair == axis + 1;
+    return direction % 2 ? forward : -forward;
+}
+
+/* The direction with the components along the axes in the bit set `axes` reversed. */
+PHYSICS int stencil_mirrored(Stencil stencil, int direction, int axes) {
+    int number = 0;
+    UNROLLED for (int axis = 0; axis < 3; axis++) {
+        int place = !stencil_is_product(stencil) ? axis + 1 : axis == 0 ? 1 : axis == 1 ? 3 : 9;
+        number += (axes >> axis & 1 ? -place : place) * stencil_component(stencil, direction, axis);
+    }
+    return number > 0 ? 2 * number - 1 : -2 * number;
+}
+
+#endif

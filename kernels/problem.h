@@ -1,0 +1,156 @@
+/* What a back end solves: a case in lattice units, with its expressions compiled to programs. */
+#ifndef TRAPEZE_KERNELS_PROBLEM_H
+#define TRAPEZE_KERNELS_PROBLEM_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "kernels/physics/stencil.h"
+
+typedef enum { PRECISION_DOUBLE, PRECISION_SINGLE } Precision;
+
+/* An index into a program: the result of that instruction. */
+typedef int Value;
+
+typedef enum {
+    INSTRUCTION_CONSTANT, /* Problem.constants[index] */
+    INSTRUCTION_MAP,      /* Problem.maps[index] at this point: varies in space only */
+    INSTRUCTION_CLOCK,    /* clock number `index` at this step: varies in time only */
+    INSTRUCTION_FIELD,    /* φ of field number `index` */
+    INSTRUCTION_OPERATION /* `operation` of earlier values */
+} InstructionKind;
+
+typedef struct {
+    InstructionKind kind;
+    int index;
+    Operation operation;
+    Value arguments[3];
+} Instruction;
+
+/* Straight-line code in which each value is assigned once. */
+typedef struct {
+    const Instruction *code;
+    int count;
+} Program;
+
+/* The instructions from `begin` up to, and not including, `end`. */
+typedef struct {
+    int begin, end;
+} Span;
+
+/* A block of points. Arrays over it have x running fastest. */
+typedef struct {
+    int64_t first[3], count[3];
+} Box;
+
+enum { INTERIOR = -1 };
+
+/* Values that the host works out once per run, in double. An interior map has a point per node.
+ * A face's map has a point wherever a link can cross the face: along each other axis of the case,
+ * 2n + 1 points, of which point 2i + 1 is abreast of node i. */
+typedef struct {
+    int face;      /* or INTERIOR */
+    unsigned axes; /* bit a is set if it varies along axis a; along the others it has one point */
+} Map;
+
+enum { ZERO_DERIVATIVE = -1 };
+
+typedef enum { REACTION_NONE, REACTION_MODEL, REACTION_NEWTON } ReactionKind;
+
+/* Fields whose implicit relation is solved together. Every field is in exactly one reaction, and a
+ * reaction reads only its own fields and those of earlier reactions. */
+typedef struct {
+    ReactionKind kind;
+    int count; /* 1 unless the kind is REACTION_NEWTON */
+    int fields[MAX_FIELDS];
+    Span setup; /* run once, when the earlier reactions are solved; may read the prologue */
+
+    Model model;
+    Value coefficients[MAX_COEFFICIENTS]; /* of the prologue or the setup */
+
+    Span iteration;           /* run at every trial φ; may read the prologue and the setup */
+    Value source[MAX_FIELDS]; /* Q·Δt; NaN beyond a pole of the source */
+    Value jacobian[MAX_FIELDS][MAX_FIELDS]; /* ∂source[k]/∂φ[l], or ZERO_DERIVATIVE */
+    double anchor[MAX_FIELDS]; /* a typical φ at which the source is finite: a second start */
+    bool cubic; /* one field, and Q·Δt is also Σ coefficients[n]·φⁿ, which is quicker to solve */
+} Reaction;
+
+typedef struct {
+    WallKind kind;
+    Value coefficients[2]; /* of the face's program, in lattice units */
+} Wall;
+
+typedef struct {
+    Stencil stencil;             /* Problem.stencil, or D0Q1 if it is immobile */
+    Value omega_odd, omega_even; /* of the prologue; unused if it is immobile */
+    Wall walls[FACE_COUNT];
+} FieldProblem;
+
+/* Evaluated where a link crosses the face. Its clocks are already half a step ahead: the links
+ * that leave in step n read the clocks of step n. It reads no field. */
+typedef struct {
+    Program program; /* empty on a periodic axis */
+    Value velocity[3];
+} Face;
+
+typedef struct {
+    int axes;
+    int64_t nodes[3]; /* of the whole lattice; 1 beyond `axes` */
+    bool periodic[3]; /* true beyond `axes` */
+    Stencil stencil;
+    Equilibrium equilibrium;
+    Precision precision;
+    bool naive;
+
+    int field_count;
+    FieldProblem fields[MAX_FIELDS];
+    int reaction_count;
+    const Reaction *reactions;
+
+    Program program;   /* the prologue, then each reaction's setup and iteration */
+    Span prologue;     /* all that depends on no field */
+    Value velocity[3]; /* of the prologue; all three are valid */
+    Face faces[FACE_COUNT];
+
+    int constant_count, map_count, clock_count;
+    const double *constants;
+    const Map *maps;
+
+    /* A back end fetches just the part of a map that it needs. The box is in the map's points and
+     * lies within them. Both functions may be called from several threads at once. */
+    bool (*sample_map)(const void *context, int map, const Box *box,
+                       double *values); /* false: no memory */
+    void (*read_clocks)(const void *context, int64_t step, double *values);
+    const void *context;
+} Problem;
+
+/* A layer is all the nodes that share an index along the last axis: a node, a row or a plane. */
+static inline int64_t problem_layers(const Problem *problem) {
+    return problem->nodes[problem->axes - 1];
+}
+
+static inline int64_t problem_layer_nodes(const Problem *problem) {
+    return (problem->axes > 1 ? problem->nodes[0] : 1) *
+           (problem->axes > 2 ? problem->nodes[1] : 1);
+}
+
+/* Densities per node, over all fields. */
+static inline int problem_densities(const Problem *problem) {
+    int count = 0;
+    for (int field = 0; field < problem->field_count; field++)
+        count += stencil_directions(problem->fields[field].stencil);
+    return count;
+}
+
+static inline size_t problem_real_size(const Problem *problem) {
+    return problem->precision == PRECISION_SINGLE ? sizeof(float) : sizeof(double);
+}
+
+static inline int64_t map_points(const Problem *problem, const Map *map, int axis) {
+    if (!(map->axes >> axis & 1))
+        return 1;
+    return map->face == INTERIOR ? problem->nodes[axis] : 2 * problem->nodes[axis] + 1;
+}
+
+#endif
