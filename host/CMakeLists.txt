@@ -2,3 +2,5 @@ foreach(layer base expr io case lower solver plot study api)
   file(GLOB sources CONFIGURE_DEPENDS ${layer}/*.c)
   target_sources(trapeze_core PRIVATE ${sources})
 endforeach()
+
+add_subdirectory(cli)

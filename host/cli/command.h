@@ -25,15 +25,24 @@ typedef struct {
     struct GivenFlags *given;
 } Arguments;
 
+/* The common flags that a command may honour. Every command takes --quiet, --help and --version. */
+enum { TAKES_SET = 1, TAKES_BACKEND = 2, TAKES_THREADS = 4, TAKES_JSON = 8, TAKES_FORCE = 16 };
+
 typedef struct {
     const char *name;
     const char *operands; /* as in the usage line: "A.nc B.nc" */
     int least_operands, most_operands;
-    const char *summary;
-    const Flag *flags; /* besides the common ones; may be NULL */
+    const char *summary; /* one line, with a capital and no full stop */
+    const char *details; /* a paragraph for --help and the man page; may be NULL */
+    const char *example; /* a whole command line; may be NULL */
+    unsigned takes;      /* the other common flags are refused */
+    const Flag *flags;   /* besides the common ones; may be NULL */
     /* Returns the exit status. If it has set the error, main prints the message. */
     int (*run)(const Arguments *arguments, Error *error);
 } Command;
+
+/* In the order of the help; ends with NULL. */
+extern const Command *const commands[];
 
 /* The last value of one of the command's own flags, "" for a switch, or NULL if it is not given. */
 const char *flag_value(const Arguments *arguments, const char *name);
@@ -64,10 +73,11 @@ const volatile sig_atomic_t *catch_stop_signals(void);
 typedef struct {
     const Arguments *arguments;
     double began, shown_at, first_done;
-    bool drawn;
+    bool bar;
 } Progress;
 
 Progress progress_begin(const Arguments *arguments);
+/* `what` is shown after the percentage, as it is: "step 37 of 100". */
 void progress_update(Progress *progress, double done, double total, const char *what);
 void progress_end(Progress *progress);
 

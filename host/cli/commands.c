@@ -1,0 +1,16 @@
+#include "host/cli/command.h"
+
+/* One row per command, each defined in NAME.c. */
+// clang-format off
+#define COMMANDS(X) \
+    /* Running */ \
+    /* Looking at results */ \
+    /* Setting up */ \
+    /* The machine */
+// clang-format on
+
+#define DECLARATION(name) extern const Command name##_command;
+COMMANDS(DECLARATION)
+
+#define ROW(name) &name##_command,
+const Command *const commands[] = {COMMANDS(ROW) NULL};
