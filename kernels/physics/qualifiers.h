@@ -20,6 +20,13 @@
 #define UNROLLED
 #endif
 
+/* The number of fields is a constant in a generated CUDA kernel, but not always on the CPU. */
+#if defined(__CUDA_ARCH__) || defined(__CUDACC_RTC__)
+#define OVER_FIELDS UNROLLED
+#else
+#define OVER_FIELDS
+#endif
+
 #ifndef __cplusplus
 #include <stdbool.h>
 #endif

@@ -40,7 +40,8 @@ PHYSICS int stencil_component(Stencil stencil, int direction, int axis) {
 /* The direction with the components along the axes in the bit set `axes` reversed. */
 PHYSICS int stencil_mirrored(Stencil stencil, int direction, int axes) {
     int number = 0;
-    UNROLLED for (int axis = 0; axis < 3; axis++) {
+    UNROLLED
+    for (int axis = 0; axis < 3; axis++) {
         int place = !stencil_is_product(stencil) ? axis + 1 : axis == 0 ? 1 : axis == 1 ? 3 : 9;
         number += (axes >> axis & 1 ? -place : place) * stencil_component(stencil, direction, axis);
     }

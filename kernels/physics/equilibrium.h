@@ -1,0 +1,80 @@
+/* γ(u): the equilibrium densities of φ = 1. */
+#ifndef TRAPEZE_PHYSICS_EQUILIBRIUM_H
+#define TRAPEZE_PHYSICS_EQUILIBRIUM_H
+
+#include "kernels/physics/lanes.h"
+#include "kernels/physics/stencil.h"
+
+/* A direction has even + odd, and its opposite even − odd. */
+typedef struct {
+    Lanes even, odd;
+} Parts;
+
+/* A product lattice's γ has one factor per axis, whose moments are 1, u and 1/3 + u². These are its
+ * terms by degree in u. */
+typedef struct {
+    real constant;
+    Lanes linear, quadratic;
+} Factor;
+
+PHYSICS Factor axis_factor(int component, Lanes u) {
+    Factor moving = {REAL(1.0 / 6), REAL(0.5) * (real)component * u, REAL(0.5) * (u * u)};
+    Factor resting = {REAL(2.0 / 3), splat(0), -(u * u)};
+    return component ? moving : resting;
+}
+
+PHYSICS Parts full_product(Stencil stencil, int direction, const Lanes velocity[3]) {
+    Parts parts = {splat(1), splat(0)};
+    bool has_odd = false; /* known at compile time, which spares the products with zero */
+    UNROLLED
+    for (int axis = 0; axis < stencil_axes(stencil); axis++) {
+        int component = stencil_component(stencil, direction, axis);
+        Factor factor = axis_factor(component, velocity[axis]);
+        Lanes even = factor.constant + factor.quadratic;
+        Parts next = {parts.even * even, has_odd ? parts.odd * even : splat(0)};
+        if (component && has_odd) {
+            next.even = mul_add(parts.odd, factor.linear, next.even);
+            next.odd = mul_add(parts.even, factor.linear, next.odd);
+        } else if (component) {
+            next.odd = parts.even * factor.linear;
+            has_odd = true;
+        }
+        parts = next;
+    }
+    return parts;
+}
+
+PHYSICS Parts truncated_product(Stencil stencil, Equilibrium equilibrium, int direction,
+                                const Lanes velocity[3]) {
+    Factor product = {1, splat(0), splat(0)};
+    UNROLLED
+    for (int axis = 0; axis < stencil_axes(stencil); axis++) {
+        Factor factor = axis_factor(stencil_component(stencil, direction, axis), velocity[axis]);
+        product.quadratic = product.quadratic * factor.constant + product.linear * factor.linear +
+                            product.constant * factor.quadratic;
+        product.linear = product.linear * factor.constant + product.constant * factor.linear;
+        product.constant *= factor.constant;
+    }
+    Parts parts = {splat(product.constant), product.linear};
+    if (equilibrium == EQUILIBRIUM_SECOND_ORDER)
+        parts.even += product.quadratic;
+    return parts;
+}
+
+/* Of a moving direction. The density at rest takes what the others leave. */
+PHYSICS Parts equilibrium_parts(Stencil stencil, Equilibrium equilibrium, int direction,
+                                const Lanes velocity[3]) {
+    if (stencil_is_product(stencil))
+        return equilibrium == EQUILIBRIUM_FULL
+                   ? full_product(stencil, direction, velocity)
+                   : truncated_product(stencil, equilibrium, direction, velocity);
+    int axis = (direction - 1) / 2;
+    Factor factor = axis_factor(stencil_component(stencil, direction, axis), velocity[axis]);
+    Parts parts = {splat(REAL(0.5) / (real)stencil_inverse_sound_speed_squared(stencil)),
+                   factor.linear};
+    if (equilibrium != EQUILIBRIUM_FIRST_ORDER)
+        parts.even += factor.quadratic;
+    return parts;
+}
+
+#endif
