@@ -35,6 +35,11 @@ typedef struct Expr {
 /* Owns expressions. One thread at a time may add to a pool; any number may read it. */
 typedef struct ExprPool ExprPool;
 
+enum {
+    EXPR_MAX_DEPTH = 1000,   /* of brackets, signs and powers, through all the names on the way */
+    EXPR_MAX_PARSED = 200000 /* distinct subexpressions in all that is parsed into one pool */
+};
+
 ExprPool *expr_pool_create(void);
 void expr_pool_free(ExprPool *pool);
 
@@ -42,9 +47,19 @@ void expr_pool_free(ExprPool *pool);
  * a NULL argument, so a whole formula needs one check at its end. */
 const Expr *expr_number(ExprPool *pool, double number);
 const Expr *expr_leaf(ExprPool *pool, ExprKind kind, int index);
+const Expr *expr_noise(ExprPool *pool, double seed);
 const Expr *expr_unary(ExprPool *pool, Operation operation, const Expr *a);
 const Expr *expr_binary(ExprPool *pool, Operation operation, const Expr *a, const Expr *b);
 const Expr *expr_if(ExprPool *pool, const Expr *condition, const Expr *a, const Expr *b);
+const Expr *expr_apply(ExprPool *pool, Operation operation, const Expr *const arguments[3]);
+
+static inline bool expr_is_number(const Expr *expr, double number) {
+    return expr && expr->kind == EXPR_NUMBER && expr->number == number;
+}
+
+static inline bool expr_is_operation(const Expr *expr, Operation operation) {
+    return expr && expr->kind == EXPR_OPERATION && expr->operation == operation;
+}
 
 /* Gives names other than pi, e and the functions their meaning; x, y, z, t, dx and dt come here
  * too. Returns NULL with the error set, at `place`, for a name that is unknown or not allowed. */
@@ -59,5 +74,8 @@ const Expr *expr_parse(ExprPool *pool, const char *text, const Place *place, con
 
 /* Whether the language itself takes this name: a function, a constant or a word such as `and`. */
 bool expr_is_builtin(const char *name);
+
+/* Whether an expression would read this text as one name. Letters need not be ASCII: `λ` is one. */
+bool expr_is_name(const char *text);
 
 #endif
