@@ -102,9 +102,8 @@ bool compare_domains(Domain a, Domain b, Error *error) {
             return REFUSE(error,
                           "%s and %s cannot be compared: %c runs from %.12g to %.12g in one, and "
                           "from %.12g to %.12g in the other",
-                          a.name, b.name, "xyz"[axis], a.origin[axis],
-                          a.origin[axis] + a.size[axis], b.origin[axis],
-                          b.origin[axis] + b.size[axis]);
+                          a.name, b.name, 'x' + axis, a.origin[axis], a.origin[axis] + a.size[axis],
+                          b.origin[axis], b.origin[axis] + b.size[axis]);
     return true;
 }
 
