@@ -36,12 +36,14 @@ typedef struct Expr {
 typedef struct ExprPool ExprPool;
 
 enum {
-    EXPR_MAX_DEPTH = 1000,   /* of brackets, signs and powers, through all the names on the way */
-    EXPR_MAX_PARSED = 200000 /* distinct subexpressions in all that is parsed into one pool */
+    EXPR_MAX_DEPTH = 1000,    /* of brackets, signs and powers, through all the names on the way */
+    EXPR_MAX_PARSED = 200000, /* distinct subexpressions in all that is parsed into one pool */
+    EXPR_MAX_NODES = 2000000  /* with their derivatives */
 };
 
 ExprPool *expr_pool_create(void);
 void expr_pool_free(ExprPool *pool);
+bool expr_pool_is_full(const ExprPool *pool);
 
 /* These fold constants. They return NULL when memory or the pool's limit runs out, and when given
  * a NULL argument, so a whole formula needs one check at its end. */

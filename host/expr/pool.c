@@ -6,8 +6,7 @@
 #include "host/expr/arithmetic.h"
 #include "kernels/catalogue.h"
 
-/* Derivatives and lowering need room beyond what is parsed. */
-enum { BLOCK_NODES = 128, MAX_NODES = 10 * EXPR_MAX_PARSED };
+enum { BLOCK_NODES = 128 };
 
 ExprPool *expr_pool_create(void) {
     return calloc(1, sizeof(ExprPool));
@@ -19,6 +18,10 @@ void expr_pool_free(ExprPool *pool) {
     arena_free(&pool->arena);
     free((void *)pool->table);
     free(pool);
+}
+
+bool expr_pool_is_full(const ExprPool *pool) {
+    return pool->count == EXPR_MAX_NODES;
 }
 
 static uint64_t hash_node(const Expr *node) {
@@ -60,7 +63,7 @@ static const Expr *intern(ExprPool *pool, Expr node) {
     if (2 * (size_t)pool->count >= pool->table_size && !grow_table(pool))
         return NULL;
     const Expr **slot = find_slot(pool->table, pool->table_size, &node);
-    if (*slot || pool->count == MAX_NODES)
+    if (*slot || expr_pool_is_full(pool))
         return *slot;
     if (pool->count % BLOCK_NODES == 0)
         pool->block = arena_allocate(&pool->arena, BLOCK_NODES, sizeof(Expr));

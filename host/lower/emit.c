@@ -1,0 +1,165 @@
+#include "host/lower/emit.h"
+
+#include <stdlib.h>
+
+#include "host/expr/walk.h"
+#include "host/lower/formula.h"
+#include "host/lower/simplify.h"
+
+/* GPU kernels are cached by the shape of their program. If equal numbers shared a constant, that
+ * shape would change whenever two parameters happened to agree; so each use gets its own, until
+ * there are this many. */
+enum { MAX_SEPARATE_CONSTANTS = 64, NO_VALUE = -1 };
+
+typedef struct {
+    const Outputs *outputs;
+    int face;
+    Tables *tables;
+    ExprWalk walk;
+    unsigned *readers; /* per node, a bit for each reaction that needs it */
+    Value *values;     /* per node */
+    Instruction *code; /* NULL while the spans are only measured */
+    int next[SPAN_COUNT];
+    int constant_count;
+    bool failed;
+} Emitter;
+
+void tables_free(Tables *tables) {
+    for (int kind = 0; kind <= INSTRUCTION_CLOCK; kind++)
+        free(tables->of[kind].items);
+}
+
+void outputs_add(Outputs *outputs, ExprPool *pool, int reaction, const Expr *expr, Value *value) {
+    unsigned unknowns = reaction == NO_REACTION ? 0 : outputs->unknowns[reaction];
+    bool ok = expr && (is_precomputed(expr) || simplify(pool, unknowns, &expr, 1));
+    outputs->exprs[outputs->count] = ok ? expr : NULL;
+    outputs->values[outputs->count] = value;
+    outputs->reactions[outputs->count++] = reaction;
+}
+
+static int table_append(Emitter *emitter, InstructionKind kind, const Expr *expr) {
+    Table *table = &emitter->tables->of[kind];
+    if (table->count == table->capacity) {
+        int capacity = 2 * table->capacity + 16;
+        Precomputed *items = realloc(table->items, (size_t)capacity * sizeof *items);
+        if (!items) {
+            emitter->failed = true;
+            return 0;
+        }
+        *table = (Table){items, table->count, capacity};
+    }
+    table->items[table->count] = (Precomputed){expr, emitter->face};
+    return table->count++;
+}
+
+static Value append(Emitter *emitter, int span, Instruction instruction) {
+    if (emitter->code)
+        emitter->code[emitter->next[span]] = instruction;
+    return emitter->next[span]++;
+}
+
+static Value emit_precomputed(Emitter *emitter, const Expr *node) {
+    InstructionKind kind = !node->uses               ? INSTRUCTION_CONSTANT
+                           : node->uses == USES_TIME ? INSTRUCTION_CLOCK
+                                                     : INSTRUCTION_MAP;
+    int index = emitter->code ? table_append(emitter, kind, node) : 0;
+    return append(emitter, 0, (Instruction){.kind = kind, .index = index});
+}
+
+static Value value_of(Emitter *emitter, const Expr *node) {
+    Value *value = &emitter->values[walk_position(&emitter->walk, node)];
+    if (node->kind == EXPR_NUMBER &&
+        (emitter->constant_count++ < MAX_SEPARATE_CONSTANTS || *value == NO_VALUE))
+        *value = emit_precomputed(emitter, node);
+    return *value;
+}
+
+static Value emit_node(Emitter *emitter, int span, const Expr *node) {
+    if (is_precomputed(node))
+        return emit_precomputed(emitter, node);
+    if (node->kind == EXPR_FIELD)
+        return append(emitter, span,
+                      (Instruction){.kind = INSTRUCTION_FIELD, .index = node->index});
+    Instruction instruction = {.kind = INSTRUCTION_OPERATION, .operation = node->operation};
+    for (int i = 0; i < expr_argument_count(node); i++)
+        instruction.arguments[i] = value_of(emitter, node->arguments[i]);
+    return append(emitter, span, instruction);
+}
+
+/* What depends on a field is emitted anew for each reaction that reads it. */
+static void emit_reaction(Emitter *emitter, int reaction) {
+    const Outputs *outputs = emitter->outputs;
+    for (int n = 0; n < emitter->walk.count; n++) {
+        const Expr *node = emitter->walk.nodes[n];
+        if (!emitter->readers[n] || node->kind == EXPR_NUMBER)
+            continue;
+        if (reaction == NO_REACTION && !(node->uses & USES_ANY_FIELD))
+            emitter->values[n] = emit_node(emitter, 0, node);
+        else if (node->uses & USES_ANY_FIELD && emitter->readers[n] >> reaction & 1) {
+            bool iterated = node->uses & outputs->unknowns[reaction];
+            emitter->values[n] = emit_node(emitter, 1 + 2 * reaction + iterated, node);
+        }
+    }
+    for (int i = 0; i < outputs->count; i++)
+        if (outputs->reactions[i] == reaction)
+            *outputs->values[i] = value_of(emitter, outputs->exprs[i]);
+}
+
+static void emit_all(Emitter *emitter) {
+    emitter->constant_count = 0;
+    for (int n = 0; n < emitter->walk.count; n++)
+        emitter->values[n] = NO_VALUE;
+    emit_reaction(emitter, NO_REACTION);
+    for (int reaction = 0; reaction < MAX_FIELDS && emitter->outputs->unknowns[reaction];
+         reaction++)
+        emit_reaction(emitter, reaction);
+}
+
+static void mark_readers(Emitter *emitter) {
+    const ExprWalk *walk = &emitter->walk;
+    const Outputs *outputs = emitter->outputs;
+    for (int i = 0; i < outputs->count; i++)
+        emitter->readers[walk_position(walk, outputs->exprs[i])] |= 1U << outputs->reactions[i];
+    for (int n = walk->count - 1; n >= 0; n--) {
+        const Expr *node = walk->nodes[n];
+        for (int i = 0; !is_precomputed(node) && i < expr_argument_count(node); i++)
+            emitter->readers[walk_position(walk, node->arguments[i])] |= emitter->readers[n];
+    }
+}
+
+/* Emits twice: first to measure the spans, then to fill them. */
+static bool lay_out(const Case *c, Emitter *emitter, Arena *arena, Emitted *emitted, Error *error) {
+    mark_readers(emitter);
+    emit_all(emitter);
+    int count = 0;
+    for (int span = 0; span < SPAN_COUNT; span++) {
+        emitted->spans[span] = (Span){count, count + emitter->next[span]};
+        emitter->next[span] = count;
+        count = emitted->spans[span].end;
+    }
+    if (count > MAX_INSTRUCTIONS)
+        return REFUSE_AT(error, (&(Place){c->file, 0, 0}),
+                         "the expressions take %d operations per node and step, derivatives "
+                         "included; the limit is %d",
+                         count, MAX_INSTRUCTIONS);
+    emitter->code = arena_allocate(arena, (size_t)count, sizeof *emitter->code);
+    if (emitter->code)
+        emit_all(emitter);
+    emitted->program = (Program){emitter->code, count};
+    return (emitter->code && !emitter->failed) || OUT_OF_MEMORY(error);
+}
+
+bool emit_program(const Case *c, int face, const Outputs *outputs, Tables *tables, Arena *arena,
+                  Emitted *emitted, Error *error) {
+    Emitter emitter = {.outputs = outputs, .face = face, .tables = tables};
+    if (expr_walk(outputs->exprs, outputs->count, &emitter.walk)) {
+        emitter.readers = calloc((size_t)emitter.walk.count + 1, sizeof *emitter.readers);
+        emitter.values = calloc((size_t)emitter.walk.count + 1, sizeof *emitter.values);
+    }
+    bool ok = emitter.readers && emitter.values ? lay_out(c, &emitter, arena, emitted, error)
+                                                : NO_ROOM(c, error);
+    free(emitter.readers);
+    free(emitter.values);
+    expr_walk_free(&emitter.walk);
+    return ok;
+}

@@ -1,0 +1,196 @@
+#include "host/lower/lower.h"
+
+#include <pthread.h>
+#include <stdlib.h>
+
+#include "host/lower/formula.h"
+#include "host/lower/reactions.h"
+#include "host/lower/units.h"
+
+typedef struct {
+    Problem problem; /* first, so that lower_free finds the rest */
+    const Case *c;
+    Arena arena;
+    Tables tables;
+    ExprPlan **map_plans, *clock_plan;
+    /* Reading the clocks may not fail, so it cannot allocate; callers take turns with this. */
+    double *clock_scratch;
+    pthread_mutex_t *clock_lock;
+} Lowered;
+
+static bool sample_map(const void *context, int map, const Box *box, double *values) {
+    const Lowered *lowered = context;
+    Sites sites;
+    bool ok = sites_of_box(lowered->c, lowered->problem.maps[map].face, box, &sites) &&
+              sample_plan(lowered->c, lowered->map_plans[map], &sites.points, &values);
+    sites_free(&sites);
+    return ok;
+}
+
+static void read_clocks(const void *context, int64_t step, double *values) {
+    const Lowered *lowered = context;
+    if (lowered->problem.clock_count == 0)
+        return;
+    ExprPoints point = {.counts = {1, 1, 1}, .time = case_time(lowered->c, step)};
+    pthread_mutex_lock(lowered->clock_lock);
+    expr_evaluate_point(lowered->clock_plan, &point, lowered->clock_scratch, values);
+    pthread_mutex_unlock(lowered->clock_lock);
+}
+
+static bool publish_constants(Lowered *lowered) {
+    const Table *table = &lowered->tables.of[INSTRUCTION_CONSTANT];
+    double *constants = arena_allocate(&lowered->arena, (size_t)table->count, sizeof *constants);
+    for (int i = 0; constants && i < table->count; i++)
+        constants[i] = table->items[i].expr->number;
+    lowered->problem.constants = constants;
+    lowered->problem.constant_count = table->count;
+    return constants != NULL;
+}
+
+static bool publish_maps(Lowered *lowered) {
+    const Table *table = &lowered->tables.of[INSTRUCTION_MAP];
+    Map *maps = arena_allocate(&lowered->arena, (size_t)table->count, sizeof *maps);
+    lowered->map_plans = arena_allocate(&lowered->arena, (size_t)table->count, sizeof(ExprPlan *));
+    if (!maps || !lowered->map_plans)
+        return false;
+    lowered->problem.maps = maps;
+    lowered->problem.map_count = table->count;
+    for (int i = 0; i < table->count; i++) {
+        const Precomputed *item = &table->items[i];
+        maps[i] = (Map){item->face, varying_axes(lowered->c, item->face, item->expr->uses)};
+        lowered->map_plans[i] = expr_plan_create(&item->expr, 1);
+        if (!lowered->map_plans[i])
+            return false;
+    }
+    return true;
+}
+
+static bool publish_clocks(Lowered *lowered) {
+    const Table *table = &lowered->tables.of[INSTRUCTION_CLOCK];
+    const Expr **clocks = arena_allocate(&lowered->arena, (size_t)table->count, sizeof(Expr *));
+    for (int i = 0; clocks && i < table->count; i++)
+        clocks[i] = table->items[i].expr;
+    lowered->problem.clock_count = table->count;
+    lowered->clock_plan = clocks ? expr_plan_create(clocks, table->count) : NULL;
+    if (!lowered->clock_plan)
+        return false;
+    lowered->clock_scratch =
+        arena_allocate(&lowered->arena, expr_scratch_size(lowered->clock_plan), sizeof(double));
+    lowered->clock_lock = arena_allocate(&lowered->arena, 1, sizeof(pthread_mutex_t));
+    return lowered->clock_scratch && lowered->clock_lock &&
+           pthread_mutex_init(lowered->clock_lock, NULL) == 0;
+}
+
+static void add_velocity(const Case *c, int face, Outputs *outputs, Value velocity[3]) {
+    for (int axis = 0; axis < 3; axis++) {
+        const Expr *expr = units_scaled(c, velocity_scale(c), c->velocity[axis].expr);
+        outputs_add(outputs, c->pool, NO_REACTION,
+                    face == INTERIOR ? expr : units_on_face(c, face, expr), &velocity[axis]);
+    }
+}
+
+static void add_transport(const Case *c, const Field *field, Outputs *outputs,
+                          FieldProblem *lowered) {
+    lowered->stencil = field->immobile ? D0Q1 : case_stencil(c);
+    if (field->immobile)
+        return;
+    const Expr *omega[2];
+    units_relaxation(c, field->diffusivity.expr, omega);
+    outputs_add(outputs, c->pool, NO_REACTION, omega[0], &lowered->omega_odd);
+    outputs_add(outputs, c->pool, NO_REACTION, omega[1], &lowered->omega_even);
+}
+
+static bool lower_interior(Lowered *lowered, Error *error) {
+    const Case *c = lowered->c;
+    Problem *problem = &lowered->problem;
+    Outputs outputs = {0};
+    add_velocity(c, INTERIOR, &outputs, problem->velocity);
+    for (int k = 0; k < c->field_count; k++)
+        add_transport(c, &c->fields[k], &outputs, &problem->fields[k]);
+    Reaction *reactions = arena_allocate(&lowered->arena, (size_t)c->field_count, sizeof(Reaction));
+    if (!reactions || !plan_reactions(c, reactions, &problem->reaction_count, &outputs))
+        return NO_ROOM(c, error);
+    Emitted emitted;
+    if (!emit_program(c, INTERIOR, &outputs, &lowered->tables, &lowered->arena, &emitted, error))
+        return false;
+    problem->program = emitted.program;
+    problem->prologue = emitted.spans[0];
+    problem->reactions = reactions;
+    for (int r = 0; r < problem->reaction_count; r++) {
+        reactions[r].setup = emitted.spans[1 + 2 * r];
+        reactions[r].iteration = emitted.spans[2 + 2 * r];
+    }
+    return true;
+}
+
+static bool lower_face(Lowered *lowered, int face, Error *error) {
+    const Case *c = lowered->c;
+    Problem *problem = &lowered->problem;
+    Outputs outputs = {0};
+    add_velocity(c, face, &outputs, problem->faces[face].velocity);
+    for (int k = 0; k < c->field_count; k++) {
+        const Boundary *boundary = &c->fields[k].boundaries[face];
+        Wall *wall = &problem->fields[k].walls[face];
+        wall->kind = c->fields[k].immobile ? WALL_NO_FLUX : boundary->kind;
+        for (int i = 0; i < wall_coefficient_count(wall->kind); i++)
+            outputs_add(&outputs, c->pool, NO_REACTION,
+                        units_on_face(c, face, units_wall_coefficient(c, boundary, i)),
+                        &wall->coefficients[i]);
+    }
+    Emitted emitted;
+    if (!emit_program(c, face, &outputs, &lowered->tables, &lowered->arena, &emitted, error))
+        return false;
+    problem->faces[face].program = emitted.program;
+    return true;
+}
+
+static bool lower_all(Lowered *lowered, Error *error) {
+    const Case *c = lowered->c;
+    lowered->problem = (Problem){.axes = c->axes,
+                                 .nodes = {c->nodes[0], c->nodes[1], c->nodes[2]},
+                                 .stencil = case_stencil(c),
+                                 .equilibrium = c->scheme.equilibrium,
+                                 .precision = c->scheme.precision,
+                                 .naive = c->scheme.naive,
+                                 .field_count = c->field_count,
+                                 .sample_map = sample_map,
+                                 .read_clocks = read_clocks,
+                                 .context = lowered};
+    for (int axis = 0; axis < 3; axis++)
+        lowered->problem.periodic[axis] = axis >= c->axes || c->periodic[axis];
+    if (!lower_interior(lowered, error))
+        return false;
+    for (int face = 0; face < 2 * c->axes; face++)
+        if (!c->periodic[face / 2] && !lower_face(lowered, face, error))
+            return false;
+    return (publish_constants(lowered) && publish_maps(lowered) && publish_clocks(lowered)) ||
+           OUT_OF_MEMORY(error);
+}
+
+bool lower_case(const Case *c, Problem **problem, Error *error) {
+    *problem = NULL;
+    Lowered *lowered = calloc(1, sizeof *lowered);
+    if (!lowered)
+        return OUT_OF_MEMORY(error);
+    lowered->c = c;
+    if (!lower_all(lowered, error)) {
+        lower_free(&lowered->problem);
+        return false;
+    }
+    *problem = &lowered->problem;
+    return true;
+}
+
+void lower_free(Problem *problem) {
+    Lowered *lowered = (Lowered *)problem;
+    if (!lowered)
+        return;
+    for (int i = 0; i < problem->map_count; i++)
+        expr_plan_free(lowered->map_plans[i]);
+    expr_plan_free(lowered->clock_plan);
+    if (lowered->clock_lock)
+        pthread_mutex_destroy(lowered->clock_lock);
+    tables_free(&lowered->tables);
+    arena_free(&lowered->arena);
+    free(lowered);
+}

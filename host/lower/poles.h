@@ -1,0 +1,14 @@
+/* Keeps the implicit solve on the side of each pole where the fields start. Beyond its pole a
+ * source such as −φ/(K + φ) has a second root, which looks as good to Newton's method as the true
+ * one. */
+#ifndef TRAPEZE_LOWER_POLES_H
+#define TRAPEZE_LOWER_POLES_H
+
+#include "host/lower/coupling.h"
+#include "host/lower/probe.h"
+
+/* Replaces each of the group's sources by a condition that holds beyond one of its poles: the
+ * number 0 if it has none. `anchor` is a point of the probe at which the sources are finite. */
+bool pole_conditions(const Probe *probe, const Group *group, int anchor, const Expr **sources);
+
+#endif

@@ -1,0 +1,23 @@
+/* A coarse sample of the initial fields. It depends on the case alone, so what is decided from it
+ * is the same on any number of threads and ranks. */
+#ifndef TRAPEZE_LOWER_PROBE_H
+#define TRAPEZE_LOWER_PROBE_H
+
+#include "host/base/arena.h"
+#include "host/lower/sites.h"
+
+typedef struct {
+    const Case *c;
+    Sites sites; /* with the fields */
+    int count;   /* of points; 0 until it is taken */
+    Arena arena;
+} Probe;
+
+/* Start from {.c = c}. Does nothing the second time. */
+bool probe_take(Probe *probe);
+void probe_free(Probe *probe);
+
+/* An array over the points for each root, which lasts as long as `arena`; NULL on failure. */
+double **probe_values(const Probe *probe, const Expr *const *roots, int count, Arena *arena);
+
+#endif

@@ -1,0 +1,167 @@
+#include "host/lower/sites.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "host/base/arena.h"
+#include "host/base/text.h"
+
+static bool allocate(const int64_t counts[3], double time, Sites *sites) {
+    *sites = (Sites){.points.time = time};
+    for (int axis = 0; axis < 3; axis++) {
+        sites->coordinates[axis] = calloc((size_t)counts[axis] + 1, sizeof(double));
+        sites->indices[axis] = calloc((size_t)counts[axis] + 1, sizeof(int64_t));
+        if (!sites->coordinates[axis] || !sites->indices[axis])
+            return false;
+        sites->points.counts[axis] = counts[axis];
+        sites->points.coordinates[axis] = sites->coordinates[axis];
+        sites->points.indices[axis] = sites->indices[axis];
+    }
+    return true;
+}
+
+void sites_free(Sites *sites) {
+    for (int axis = 0; axis < 3; axis++) {
+        free(sites->coordinates[axis]);
+        free(sites->indices[axis]);
+    }
+    *sites = (Sites){0};
+}
+
+/* A point of a face takes its noise from the nearest node, and the upper one of two. */
+static void place(const Case *c, int face, int axis, int64_t point, Sites *sites, int64_t n) {
+    int64_t nodes = c->nodes[axis], index = point;
+    double coordinate = case_coordinate(c, axis, (double)point);
+    if (face != INTERIOR && axis == face / 2) {
+        index = face % 2 ? nodes - 1 : 0;
+        coordinate = c->origin[axis] + (face % 2 ? c->size[axis] : 0);
+    } else if (face != INTERIOR && axis < c->axes) {
+        point = c->periodic[axis] && point == 0 ? 2 * nodes : point;
+        index = point < 2 * nodes ? point / 2 : c->periodic[axis] ? 0 : nodes - 1;
+        coordinate = case_coordinate(c, axis, (double)(point - 1) / 2);
+        coordinate = fmin(coordinate, c->origin[axis] + c->size[axis]);
+    }
+    sites->coordinates[axis][n] = coordinate;
+    sites->indices[axis][n] = index;
+}
+
+bool sites_of_box(const Case *c, int face, const Box *box, Sites *sites) {
+    if (!allocate(box->count, c->start, sites))
+        return false;
+    for (int axis = 0; axis < 3; axis++)
+        for (int64_t n = 0; n < box->count[axis]; n++)
+            place(c, face, axis, box->first[axis] + n, sites, n);
+    return true;
+}
+
+/* One point from each of `count` equal stretches. The golden ratio moves it within its stretch, so
+ * that a periodic field is not met at one phase only. */
+static int64_t spread_point(int64_t n, int64_t count, int64_t points) {
+    if (count == points || n == 0)
+        return n;
+    if (n == count - 1)
+        return points - 1;
+    double stretch = (double)points / (double)count;
+    int64_t first = (int64_t)((double)n * stretch), next = (int64_t)((double)(n + 1) * stretch);
+    if (first <= points / 2 && points / 2 < next)
+        return points / 2;
+    return first + (int64_t)(fmod((double)n * 0.6180339887498949, 1) * (double)(next - first));
+}
+
+bool sites_spread(const Case *c, int face, unsigned axes, int64_t budget, Sites *sites) {
+    int64_t points[3], counts[3];
+    for (int axis = 0; axis < 3; axis++) {
+        int64_t along = face == INTERIOR ? c->nodes[axis] : 2 * c->nodes[axis] + 1;
+        counts[axis] = points[axis] = varying_axes(c, face, axes) >> axis & 1 ? along : 1;
+    }
+    while ((double)counts[0] * (double)counts[1] * (double)counts[2] > (double)budget) {
+        int longest = counts[1] >= counts[0] ? 1 : 0;
+        longest = counts[2] >= counts[longest] ? 2 : longest;
+        counts[longest] -= (counts[longest] + 7) / 8;
+    }
+    if (!allocate(counts, c->start, sites))
+        return false;
+    for (int axis = 0; axis < 3; axis++)
+        for (int64_t n = 0; n < counts[axis]; n++)
+            place(c, face, axis, spread_point(n, counts[axis], points[axis]), sites, n);
+    return true;
+}
+
+bool sites_repeated(const ExprPoints *points, int64_t point, int64_t count, Sites *sites) {
+    int64_t counts[3] = {count, 1, 1}, along[3];
+    points_locate(points, point, along);
+    if (!allocate(counts, points->time, sites))
+        return false;
+    for (int axis = 0; axis < 3; axis++)
+        for (int64_t n = 0; n < counts[axis]; n++) {
+            sites->coordinates[axis][n] = points->coordinates[axis][along[axis]];
+            sites->indices[axis][n] = points->indices[axis][along[axis]];
+        }
+    return true;
+}
+
+bool sample_plan(const Case *c, const ExprPlan *plan, const ExprPoints *points,
+                 double *const *values) {
+    Arena arena = {0};
+    const double **data = arena_allocate(&arena, (size_t)c->grid_count, sizeof *data);
+    bool ok = data != NULL;
+    for (int index = 0; ok && index < c->grid_count; index++) {
+        if (!expr_plan_reads_data(plan, index))
+            continue;
+        double *sampled = arena_allocate(&arena, (size_t)points_count(points), sizeof *sampled);
+        ok = sampled && grid_sample(c->grids[index], points->coordinates, points->counts, sampled);
+        data[index] = sampled;
+    }
+    ExprPoints with_data = *points;
+    with_data.data = data;
+    ok = ok && expr_evaluate(plan, &with_data, values);
+    arena_free(&arena);
+    return ok;
+}
+
+bool sample_expressions(const Case *c, const Expr *const *roots, int count,
+                        const ExprPoints *points, double *const *values) {
+    ExprPlan *plan = expr_plan_create(roots, count);
+    bool ok = plan && sample_plan(c, plan, points, values);
+    expr_plan_free(plan);
+    return ok;
+}
+
+int points_last_axis(const ExprPoints *points) {
+    return points->counts[2] > 1 ? 2 : points->counts[1] > 1 ? 1 : 0;
+}
+
+int64_t points_piece(const ExprPoints *whole, int64_t piece, int64_t pieces, ExprPoints *part) {
+    int axis = points_last_axis(whole);
+    int64_t each = whole->counts[axis] / pieces, extra = whole->counts[axis] % pieces;
+    int64_t first = piece * each + (piece < extra ? piece : extra);
+    *part = *whole;
+    part->counts[axis] = each + (piece < extra);
+    part->coordinates[axis] += first;
+    part->indices[axis] += first;
+    return first * (axis > 0 ? whole->counts[0] : 1) * (axis > 1 ? whole->counts[1] : 1);
+}
+
+void points_locate(const ExprPoints *points, int64_t point, int64_t along[3]) {
+    for (int axis = 0; axis < 3; axis++) {
+        along[axis] = point % points->counts[axis];
+        point /= points->counts[axis];
+    }
+}
+
+Phrase points_describe(const Case *c, const ExprPoints *points, int64_t point, unsigned uses) {
+    Phrase phrase = {""};
+    int64_t along[3];
+    points_locate(points, point, along);
+    uses &= varying_axes(c, INTERIOR, uses) | USES_TIME;
+    for (int variable = 0; variable < 4; variable++) {
+        size_t length = strlen(phrase.text);
+        if (uses >> variable & 1)
+            text_format(phrase.text + length, sizeof phrase.text - length, "%s%c = %.9g",
+                        length ? ", " : "", "xyzt"[variable],
+                        variable < 3 ? points->coordinates[variable][along[variable]]
+                                     : points->time);
+    }
+    return phrase;
+}

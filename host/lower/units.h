@@ -1,0 +1,35 @@
+/* From the case's units to the lattice's, in which Δx = Δt = 1. */
+#ifndef TRAPEZE_LOWER_UNITS_H
+#define TRAPEZE_LOWER_UNITS_H
+
+#include "host/case/case.h"
+
+static inline double velocity_scale(const Case *c) {
+    return c->dt / c->dx;
+}
+
+static inline double diffusivity_scale(const Case *c) {
+    return c->dt / (c->dx * c->dx);
+}
+
+static inline Stencil case_stencil(const Case *c) {
+    return c->axes == 1 ? D1Q3 : c->scheme.lattice;
+}
+
+/* These add to the case's pool, and give NULL as its builders do. */
+const Expr *units_scaled(const Case *c, double scale, const Expr *expr);
+
+/* ω_odd and ω_even, from a diffusivity in the case's units. */
+void units_relaxation(const Case *c, const Expr *diffusivity, const Expr *omega[2]);
+
+/* Flux and transfer are scaled as a velocity is. */
+const Expr *units_wall_coefficient(const Case *c, const Boundary *boundary, int index);
+
+/* What a link sees: the expression on the face, half a step later. */
+const Expr *units_on_face(const Case *c, int face, const Expr *expr);
+
+static inline int wall_coefficient_count(WallKind kind) {
+    return kind == WALL_ROBIN ? 2 : kind == WALL_VALUE || kind == WALL_FLUX;
+}
+
+#endif
