@@ -52,8 +52,10 @@ typedef struct {
 /* One key of `sweep.vary`. Each value is YAML, ready for an override; ranges are expanded. */
 typedef struct {
     const char *key;
+    Place place;
     int count;
     const char **values;
+    const char **labels; /* the values without YAML's quotes, for tables and legends */
 } Variation;
 
 typedef enum { SCALING_NONE, SCALING_ACOUSTIC, SCALING_DIFFUSIVE } Scaling;
@@ -92,9 +94,12 @@ typedef struct {
 typedef struct {
     const char *file; /* as messages name it */
     const char *title;
-    const char *as_run; /* YAML with the overrides applied; reads back as this case */
+    /* YAML with the overrides applied; reads back as this case. That of a derived case, which is
+     * one run, has no `sweep`. */
+    const char *as_run;
     /* Equal for two cases exactly when they mean the same run, however they are typed. It covers
-     * the values of input files, and leaves out `sweep` and `output.checkpoint_minutes`. */
+     * the values of input files and the order of the fields, and leaves out `title`, `sweep` and
+     * `output.checkpoint_minutes`. */
     const char *fingerprint;
 
     int parameter_count;
@@ -144,7 +149,8 @@ bool case_load(const char *path, Overrides overrides, Case **loaded, Error *erro
 bool case_parse(const char *text, size_t length, const char *name, Overrides overrides,
                 Case **parsed, Error *error);
 
-/* New, independent cases from the text and overrides of `base`; safe from several threads. */
+/* New, independent cases from the text and overrides of `base`; safe from several threads.
+ * They keep the base's `sweep.variations`. */
 bool case_derive(const Case *base, Overrides more, Case **derived, Error *error);
 bool case_at_resolution(const Case *base, const int64_t nodes[3], int64_t steps, Case **derived,
                         Error *error);

@@ -12,7 +12,12 @@ typedef struct {
     double period;       /* or 0 */
 } GridAxis;
 
+/* A polynomial overshoots beside a jump. The second and third choices hold it back there, and leave
+ * it alone where the values are smooth; the third also keeps positive values positive. */
+typedef enum { GRID_UNLIMITED, GRID_NO_OVERSHOOT, GRID_POSITIVE } GridLimiter;
+
 typedef struct {
+    GridLimiter limiter;
     GridAxis axes[3];
     double *values; /* x runs fastest */
 } Grid;
@@ -23,7 +28,8 @@ void grid_free(Grid *grid);
 
 /* Fills `values`, x fastest, at every combination of the given coordinates. A point on a node of
  * the grid gets that node's value exactly; elsewhere the interpolation is of fourth order or
- * better. False where there is no memory. Safe from several threads. */
+ * better, and it goes on for up to a cell beyond the ends, to reach a wall. False where there is no
+ * memory. Safe from several threads. */
 bool grid_sample(const Grid *grid, const double *const coordinates[3], const int64_t counts[3],
                  double *values);
 

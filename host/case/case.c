@@ -1,0 +1,218 @@
+/* The life of a case: loading, deriving and freeing. */
+#include <errno.h>
+#include <inttypes.h>
+#include <stdatomic.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "host/case/reader.h"
+
+/* A derived case shares its base's tree and input fields, so it holds the base's origin alive. */
+struct CaseOrigin {
+    atomic_int holders;
+    struct CaseOrigin *parent;
+    Arena arena; /* holds the case itself, too */
+    const Node *root;
+    struct Inputs *inputs; /* owned by the origin that has no parent */
+};
+
+void case_free(Case *c) {
+    if (!c)
+        return;
+    expr_pool_free(c->pool);
+    struct CaseOrigin *origin = c->origin_text;
+    while (origin && atomic_fetch_sub(&origin->holders, 1) == 1) {
+        struct CaseOrigin *parent = origin->parent;
+        if (!parent)
+            inputs_free(origin->inputs);
+        arena_free(&origin->arena);
+        free(origin);
+        origin = parent;
+    }
+}
+
+static Case *create_case(const Case *base) {
+    struct CaseOrigin *origin = calloc(1, sizeof *origin);
+    Case *c = origin ? arena_allocate(&origin->arena, 1, sizeof *c) : NULL;
+    if (!c) {
+        free(origin);
+        return NULL;
+    }
+    atomic_init(&origin->holders, 1);
+    c->origin_text = origin;
+    if (base) {
+        origin->parent = base->origin_text;
+        atomic_fetch_add(&origin->parent->holders, 1);
+        origin->root = origin->parent->root;
+        origin->inputs = origin->parent->inputs;
+        c->file = base->file;
+    }
+    return c;
+}
+
+static Reader reader_for(Case *c, const Case *base, Error *error) {
+    struct CaseOrigin *origin = c->origin_text;
+    return (Reader){
+        .c = c, .base = base, .arena = &origin->arena, .error = error, .inputs = origin->inputs};
+}
+
+static bool keep_warnings(Reader *reader) {
+    Case *c = reader->c;
+    c->warning_count = (int)(reader->warnings.length / sizeof *c->warnings);
+    c->warnings = reader_allocate(reader, (size_t)c->warning_count, sizeof *c->warnings);
+    if (c->warnings && c->warning_count > 0)
+        memcpy((void *)c->warnings, reader->warnings.data, reader->warnings.length);
+    return c->warnings != NULL;
+}
+
+static bool read_with_overrides(Reader *reader, Overrides overrides) {
+    Case *c = reader->c;
+    const Node *original = c->origin_text->root;
+    Editor editor = {original, reader->arena, reader->error};
+    KeyPath *paths = reader_allocate(reader, (size_t)overrides.count, sizeof *paths);
+    Entry *top = reader_allocate(reader, 1, sizeof *top);
+    c->pool = expr_pool_create();
+    if (!paths || !top || !c->pool)
+        return OUT_OF_MEMORY(reader->error);
+    for (int i = 0; i < overrides.count; i++)
+        if (!override_apply(&editor, overrides.items[i], &paths[i]))
+            return false;
+    c->origin_text->root = editor.root;
+    *top = (Entry){.place = {.file = c->file}, .value = editor.root};
+    reader->top = top;
+    bool ok = read_case(reader);
+    for (int i = 0; ok && i < overrides.count; i++)
+        ok = check_override_matters(reader, original, &paths[i]);
+    return ok && keep_warnings(reader);
+}
+
+static bool finish(Reader *reader, bool ok, Case **result) {
+    text_free(&reader->warnings);
+    if (!ok)
+        case_free(reader->c);
+    *result = ok ? reader->c : NULL;
+    return ok;
+}
+
+static bool read_text(Reader *reader, const char *text, size_t length) {
+    Case *c = reader->c;
+    const Node **root = &c->origin_text->root;
+    int guessed_line = 0;
+    if (!document_read(&(DocumentSource){c->file, text, length, false}, reader->arena, root,
+                       &guessed_line, reader->error))
+        return false;
+    if ((*root)->kind == NODE_EMPTY)
+        return REFUSE_AT(reader->error, &((Place){.file = c->file}),
+                         "the case is empty; `trapeze new` writes one to start from");
+    if ((*root)->kind != NODE_MAP)
+        return REFUSE_AT(reader->error, &(*root)->place,
+                         "a case is a set of lines \"key: value\", with the keys domain, time and "
+                         "fields; `trapeze new` writes one to start from");
+    return guessed_line == 0 ||
+           warn(reader, &(Place){c->file, guessed_line, 1},
+                "this line is not UTF-8 and was read as Windows-1252; save the case as UTF-8");
+}
+
+static bool parse(const DocumentSource *source, size_t folder_length, Overrides overrides,
+                  Case **parsed, Error *error) {
+    Case *c = *parsed = create_case(NULL);
+    if (!c)
+        return OUT_OF_MEMORY(error);
+    c->file = arena_copy(&c->origin_text->arena, source->name);
+    c->origin_text->inputs = inputs_create(source->name, folder_length);
+    Reader reader = reader_for(c, NULL, error);
+    bool ok = ((c->file && reader.inputs) || OUT_OF_MEMORY(error)) &&
+              read_text(&reader, source->bytes, source->length) &&
+              read_with_overrides(&reader, overrides);
+    return finish(&reader, ok, parsed);
+}
+
+bool case_parse(const char *text, size_t length, const char *name, Overrides overrides,
+                Case **parsed, Error *error) {
+    return parse(&(DocumentSource){name, text, length, false}, 0, overrides, parsed, error);
+}
+
+/* Stops just past the limit on size, so that an endless file is refused too. */
+static bool read_file(const char *path, Text *text, Error *error) {
+    Place place = {.file = path};
+    FILE *file = fopen(path, "rb");
+    if (!file)
+        return REFUSE_AT(error, &place, "cannot open the case: %s", strerror(errno));
+    char block[16384];
+    size_t count = 0;
+    do {
+        count = fread(block, 1, sizeof block, file);
+        text_append_bytes(text, block, count);
+    } while (count == sizeof block && text->length <= MAX_CASE_BYTES && !text->failed);
+    bool ok =
+        !ferror(file) || REFUSE_AT(error, &place, "cannot read the case: %s", strerror(errno));
+    (void)fclose(file);
+    if (!ok || text->failed)
+        return ok && OUT_OF_MEMORY(error);
+    if (!strncmp(text->data, "\x89HDF", 4) || (!strncmp(text->data, "CDF", 3) && text->data[3] < 6))
+        return REFUSE_AT(error, &place, "this is a netCDF file, not a case; a case is YAML text");
+    return true;
+}
+
+bool case_load(const char *path, Overrides overrides, Case **loaded, Error *error) {
+    Text text = {0};
+    const char *slash = strrchr(path, '/');
+    /* A case that comes through a pipe has no folder of its own. */
+    bool piped = !strcmp(path, "/dev/stdin") || !strncmp(path, "/dev/fd/", strlen("/dev/fd/"));
+    size_t folder_length = slash && !piped ? (size_t)(slash - path) + 1 : 0;
+    *loaded = NULL;
+    bool ok = read_file(path, &text, error) &&
+              parse(&(DocumentSource){path, text.data, text.length, false}, folder_length,
+                    overrides, loaded, error);
+    text_free(&text);
+    return ok;
+}
+
+bool case_derive(const Case *base, Overrides more, Case **derived, Error *error) {
+    Case *c = *derived = create_case(base);
+    if (!c)
+        return OUT_OF_MEMORY(error);
+    Reader reader = reader_for(c, base, error);
+    return finish(&reader, read_with_overrides(&reader, more), derived);
+}
+
+/* The new values keep the places of the old, so that messages still point into the file. */
+static bool set_resolution(Reader *reader, const int64_t nodes[3], int64_t steps) {
+    const Case *base = reader->base;
+    Node *values = reader_allocate(reader, 5, sizeof *values);
+    Entry *items = reader_allocate(reader, 3, sizeof *items);
+    ShortText *texts = reader_allocate(reader, 4, sizeof *texts);
+    if (!values || !items || !texts)
+        return false;
+    for (int i = 0; i <= base->axes; i++) {
+        bool is_axis = i < base->axes;
+        Place place = is_axis ? base->nodes_place : base->steps_place;
+        text_format(texts[i].text, sizeof texts[i].text, "%" PRId64, is_axis ? nodes[i] : steps);
+        values[i] = (Node){.kind = NODE_SCALAR, .place = place, .text = texts[i].text};
+        if (is_axis)
+            items[i] = (Entry){.place = place, .value = &values[i]};
+    }
+    Node *list = &values[4];
+    *list = (Node){.kind = NODE_LIST,
+                   .place = base->nodes_place,
+                   .text = "",
+                   .count = base->axes,
+                   .entries = items};
+    Editor editor = {reader->c->origin_text->root, reader->arena, reader->error};
+    bool ok = override_set(&editor, &(KeyPath){2, {"domain", "nodes"}, base->nodes_place}, list) &&
+              override_set(&editor, &(KeyPath){2, {"time", "steps"}, base->steps_place},
+                           &values[base->axes]);
+    reader->c->origin_text->root = editor.root;
+    return ok;
+}
+
+bool case_at_resolution(const Case *base, const int64_t nodes[3], int64_t steps, Case **derived,
+                        Error *error) {
+    Case *c = *derived = create_case(base);
+    if (!c)
+        return OUT_OF_MEMORY(error);
+    Reader reader = reader_for(c, base, error);
+    bool ok = set_resolution(&reader, nodes, steps) && read_with_overrides(&reader, (Overrides){0});
+    return finish(&reader, ok, derived);
+}

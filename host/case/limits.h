@@ -1,0 +1,23 @@
+/* How large a case may be. Each is far above real use, and docs/cases.md states them all. */
+#ifndef TRAPEZE_CASE_LIMITS_H
+#define TRAPEZE_CASE_LIMITS_H
+
+enum {
+    CASE_FORMAT = 1,
+    MAX_CASE_BYTES = 4 << 20, /* as stored, and again with its aliases expanded */
+    MAX_CASE_VALUES = 200000, /* with aliases expanded */
+    MAX_NESTING = 32,
+    MAX_ANCHORS = 1000,
+    MAX_ALIASES = 10000,
+    MAX_NAME_BYTES = 100,
+    MAX_SNAPSHOTS = 1000000,
+    MAX_SWEEP_RUNS = 100000,
+    MAX_SWEEP_KEYS = 32,
+    MAX_SWEEP_LEVELS = 20,
+    MAX_AXIS_NODES = 1000000000
+};
+
+#define MAX_NODES 1e13
+#define MAX_STEPS 1e12
+
+#endif

@@ -1,0 +1,176 @@
+#include "host/case/override.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "host/base/suggest.h"
+#include "host/case/encoding.h"
+#include "host/case/keys.h"
+#include "kernels/physics/names.h"
+
+static const Node *section(const Node *root, const char *key) {
+    const Entry *entry = node_find(root, key);
+    return entry ? entry->value : NULL;
+}
+
+static bool refuse_parameter(const Editor *editor, const char *name, const Place *place) {
+    const Node *parameters = section(editor->root, "parameters");
+    Suggestion suggestion = suggestion_for(name);
+    for (int i = 0; parameters && parameters->kind == NODE_MAP && i < parameters->count; i++)
+        suggestion_offer(&suggestion, parameters->entries[i].key);
+    error_set(editor->error, STATUS_BAD_INPUT, place, "the case has no parameter \"%.100s\"", name);
+    const char *home = key_home(name);
+    if (home)
+        error_append(editor->error, "; did you mean \"%s.%s\"?", home, name);
+    else if (node_find(section(editor->root, "definitions"), name))
+        error_append(editor->error, "; did you mean \"definitions.%.100s\"?", name);
+    else if (suggestion.best)
+        error_append(editor->error, "; did you mean \"%s\"?", suggestion.best);
+    else
+        error_append(editor->error, "; other keys take a dotted path, such as scheme.magic");
+    return false;
+}
+
+bool override_path(const Editor *editor, const char *key, const Place *place, KeyPath *path) {
+    char *copy = arena_copy(editor->arena, key);
+    if (!copy)
+        return OUT_OF_MEMORY(editor->error);
+    straighten(copy);
+    *path = (KeyPath){.place = *place};
+    char *rest = NULL;
+    for (char *part = strtok_r(copy, ".[] ", &rest); part; part = strtok_r(NULL, ".[] ", &rest)) {
+        if (path->count == MAX_NESTING)
+            return REFUSE_AT(editor->error, place, "nested deeper than the limit of %d levels",
+                             MAX_NESTING);
+        path->parts[path->count++] = part;
+    }
+    if (path->count == 0)
+        return REFUSE_AT(editor->error, place, "the key is missing, as in L=64");
+    if (path->count > 1)
+        return true;
+    const char *name = path->parts[0];
+    if (node_find(section(editor->root, "parameters"), name))
+        *path = (KeyPath){2, {"parameters", name}, *place};
+    else if (key_index(case_keys, name) < 0)
+        return refuse_parameter(editor, name, place);
+    return true;
+}
+
+/* A copy of the collection with entry `at` replaced, added at the end, or removed for no value. */
+static bool with_entry(const Editor *editor, const Node *old, int at, Entry entry,
+                       const Node **result) {
+    Node *node = arena_allocate(editor->arena, 1, sizeof *node);
+    Entry *entries = arena_allocate(editor->arena, (size_t)old->count + 1, sizeof *entries);
+    if (!node || !entries)
+        return OUT_OF_MEMORY(editor->error);
+    *node = *old;
+    node->entries = entries;
+    node->count = 0;
+    for (int i = 0; i <= old->count; i++)
+        if (i == at ? entry.value != NULL : i < old->count)
+            entries[node->count++] = i == at ? entry : old->entries[i];
+    *result = node;
+    return true;
+}
+
+static bool find_item(const Editor *editor, const Node *list, const KeyPath *path, int depth,
+                      int *at) {
+    char *end = NULL;
+    long index = strtol(path->parts[depth], &end, 10);
+    if (*end || index < 0 || index >= list->count)
+        return REFUSE_AT(editor->error, &path->place,
+                         "\"%s\" is a list of %d, counted from 0; it has no item \"%.100s\"",
+                         path->parts[depth - 1], list->count, path->parts[depth]);
+    *at = (int)index;
+    return true;
+}
+
+static bool set_below(const Editor *editor, const Node *old, const KeyPath *path, int depth,
+                      const Node *value, const Node **result) {
+    if (depth == path->count) {
+        *result = value;
+        return true;
+    }
+    const Node fresh = {.kind = NODE_MAP, .place = path->place, .text = ""};
+    if (!old || old->kind == NODE_EMPTY || old->kind == NODE_NULL)
+        old = &fresh;
+    if (old->kind == NODE_SCALAR)
+        return REFUSE_AT(editor->error, &path->place,
+                         "\"%s\" is a single value and has no key \"%.100s\"; set it as a whole",
+                         path->parts[depth - 1], path->parts[depth]);
+    const Entry *found = node_find(old, path->parts[depth]);
+    int at = found ? (int)(found - old->entries) : old->count;
+    if (old->kind == NODE_LIST && !find_item(editor, old, path, depth, &at))
+        return false;
+    Entry entry = {.key = path->parts[depth], .place = path->place};
+    if (at < old->count)
+        entry = old->entries[at];
+    if (depth + 1 == path->count)
+        entry = (Entry){.key = entry.key, .place = path->place};
+    return set_below(editor, entry.value, path, depth + 1, value, &entry.value) &&
+           with_entry(editor, old, at, entry, result);
+}
+
+static bool set_sibling(Editor *editor, const KeyPath *path, const char *key, const Node *value) {
+    KeyPath sibling = *path;
+    sibling.parts[path->count - 1] = key;
+    return set_below(editor, editor->root, &sibling, 0, value, &editor->root);
+}
+
+/* An axis replaces its two faces, and a face takes its half out of an axis. */
+static bool make_room_for_face(Editor *editor, const KeyPath *path) {
+    KeyPath face = *path;
+    face.count = 4;
+    int index = key_index(face_keys, face.parts[3]);
+    if (index < 0)
+        return true;
+    bool is_axis = index >= FACE_COUNT;
+    int axis = is_axis ? index - FACE_COUNT : index / 2;
+    const Node *boundary = editor->root;
+    for (int depth = 0; depth < 3; depth++)
+        boundary = section(boundary, path->parts[depth]);
+    const Node *both = is_axis ? NULL : section(boundary, face_keys[FACE_COUNT + axis]);
+    if (!is_axis && !both)
+        return true;
+    return set_sibling(editor, &face, face_keys[2 * (size_t)axis], both) &&
+           set_sibling(editor, &face, face_keys[2 * axis + 1], both) &&
+           (is_axis || set_sibling(editor, &face, face_keys[FACE_COUNT + axis], NULL));
+}
+
+static bool part_is(const KeyPath *path, int index, const char *word) {
+    return index < path->count && !strcmp(path->parts[index], word);
+}
+
+bool override_set(Editor *editor, const KeyPath *path, const Node *value) {
+    bool ok = true;
+    if (value && value->kind != NODE_NULL && path->count == 2 && part_is(path, 0, "time") &&
+        (part_is(path, 1, "steps") || part_is(path, 1, "step")))
+        ok = set_sibling(editor, path, part_is(path, 1, "steps") ? "step" : "steps", NULL);
+    if (path->count >= 4 && part_is(path, 0, "fields") && part_is(path, 2, "boundary"))
+        ok = make_room_for_face(editor, path);
+    return ok && set_below(editor, editor->root, path, 0, value, &editor->root);
+}
+
+bool override_apply(Editor *editor, const char *assignment, KeyPath *path) {
+    char label[160];
+    text_format(label, sizeof label, "--set %s", assignment);
+    Place place = {.file = arena_copy(editor->arena, label)};
+    char *key = arena_copy(editor->arena, assignment);
+    if (!place.file || !key)
+        return OUT_OF_MEMORY(editor->error);
+    char *equals = strchr(key, '=');
+    if (!equals)
+        return REFUSE_AT(editor->error, &place, "expected KEY=VALUE, as in L=64");
+    *equals = '\0';
+    DocumentSource source = {place.file, equals + 1, strlen(equals + 1), true};
+    const Node *value = NULL;
+    int guessed_line = 0;
+    if (!override_path(editor, key, &place, path) ||
+        !document_read(&source, editor->arena, &value, &guessed_line, editor->error))
+        return false;
+    if (value->kind == NODE_EMPTY)
+        return REFUSE_AT(editor->error, &place, "the value is missing; null removes a key");
+    bool removes = value->kind == NODE_NULL && path->count == 2 &&
+                   node_find(section(editor->root, path->parts[0]), path->parts[1]);
+    return override_set(editor, path, removes ? NULL : value);
+}

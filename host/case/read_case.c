@@ -1,0 +1,66 @@
+/* From a tree to a case, section by section. */
+#include <string.h>
+
+#include "host/base/suggest.h"
+#include "host/case/reader.h"
+
+/* Before the keys are checked, since a newer format will have keys that we do not know. */
+static bool check_format(Reader *reader) {
+    const Entry *entry = given(reader->top, "format");
+    if (!entry || !check_scalar(reader, entry))
+        return !entry;
+    const char *end = NULL;
+    double format = text_to_number(entry->value->text, &end);
+    if (format > CASE_FORMAT)
+        return REFUSE_AT(reader->error, &entry->value->place,
+                         "this case has format %.20s, newer than the format %d that trapeze %s "
+                         "reads; install a newer trapeze",
+                         entry->value->text, CASE_FORMAT, TRAPEZE_VERSION);
+    return (format == CASE_FORMAT && !*end) ||
+           REFUSE_AT(reader->error, &entry->value->place,
+                     "\"format\" is the version of the case format: %d", CASE_FORMAT);
+}
+
+static bool read_labels(Reader *reader) {
+    Case *c = reader->c;
+    const Entry *units = given(reader->top, "units");
+    return read_string(reader, given(reader->top, "title"), &c->title) &&
+           check_section(reader, units, units_keys) &&
+           read_string(reader, given(units, "length"), &c->length_units) &&
+           read_string(reader, given(units, "time"), &c->time_units);
+}
+
+static bool write_as_run(Reader *reader) {
+    Editor editor = {reader->top->value, reader->arena, reader->error};
+    if (reader->base && !override_set(&editor, &(KeyPath){.count = 1, .parts = {"sweep"}}, NULL))
+        return false;
+    reader->c->as_run = document_write(editor.root, reader->arena);
+    return reader->c->as_run || OUT_OF_MEMORY(reader->error);
+}
+
+bool read_case(Reader *reader) {
+    return check_format(reader) && check_section(reader, reader->top, case_keys) &&
+           read_labels(reader) && read_parameters(reader) && read_domain(reader) &&
+           read_time(reader) && read_scheme(reader) && read_output(reader) && read_fields(reader) &&
+           read_sweep(reader) && write_as_run(reader) && take_fingerprint(reader);
+}
+
+bool check_override_matters(Reader *reader, const Node *original, const KeyPath *path) {
+    bool names = !strcmp(path->parts[0], "parameters") || !strcmp(path->parts[0], "definitions");
+    if (path->count != 2 || !names || name_is_used(reader, path->parts[1]))
+        return true;
+    const char *name = path->parts[1];
+    const Entry *section = node_find(original, path->parts[0]);
+    const Node *known = section ? section->value : NULL;
+    if (node_find(known, name))
+        return !name_is_declared(reader, name) ||
+               warn(reader, &path->place, "nothing in the case uses \"%s\"", name);
+    Suggestion suggestion = suggestion_for(name);
+    for (int i = 0; known && known->kind == NODE_MAP && i < known->count; i++)
+        suggestion_offer(&suggestion, known->entries[i].key);
+    error_set(reader->error, STATUS_BAD_INPUT, &path->place,
+              "the case neither has nor uses \"%.100s\"", name);
+    if (suggestion.best)
+        error_append(reader->error, "; did you mean \"%s\"?", suggestion.best);
+    return false;
+}

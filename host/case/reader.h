@@ -1,0 +1,95 @@
+/* What the parts of the reader share. Each read_ function takes an entry of the tree; given NULL,
+ * for a key that is absent, it leaves the default alone. */
+#ifndef TRAPEZE_CASE_READER_H
+#define TRAPEZE_CASE_READER_H
+
+#include "host/case/case.h"
+#include "host/case/document.h"
+#include "host/case/keys.h"
+#include "host/case/override.h"
+
+typedef struct {
+    Case *c;
+    const Entry *top; /* the whole case, with a NULL key */
+    const Case *base; /* what it is derived from, or NULL */
+    Arena *arena;
+    Error *error;
+    struct Names *names;
+    struct Inputs *inputs;
+    Text warnings; /* an array of strings */
+} Reader;
+
+bool read_case(Reader *reader);
+
+/* An override of a name that nothing uses earns a warning, or a refusal if the name is new too. */
+bool check_override_matters(Reader *reader, const Node *original, const KeyPath *path);
+
+/* values.c: keys, words and lists. */
+
+/* NULL if the section or its key is absent or null. */
+const Entry *given(const Entry *section, const char *key);
+bool require(Reader *reader, const Entry *section, const char *key, const Entry **entry);
+/* Refuses anything but a map or nothing, and any key not among `keys` unless that is NULL. */
+bool check_section(Reader *reader, const Entry *section, const char *const *keys);
+bool check_scalar(Reader *reader, const Entry *entry);
+bool read_string(Reader *reader, const Entry *entry, const char **string);
+bool read_word(Reader *reader, const Entry *entry, const char *const *words, int *index);
+bool read_flag(Reader *reader, const Entry *entry, bool *flag);
+/* A single value counts as a list of one. An item takes its list's key, for messages. */
+int item_count(const Entry *list);
+Entry item_at(const Entry *list, int index);
+bool check_per_axis(Reader *reader, const Entry *list);
+bool check_list(Reader *reader, const Entry *list);
+bool warn(Reader *reader, const Place *place, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
+/* Zeroed, or NULL with the error set. */
+void *reader_allocate(Reader *reader, size_t count, size_t size);
+
+/* names.c and scope.c: parameters, definitions and the expressions that use them. */
+
+/* What an expression may use beside the parameters. */
+enum {
+    MAY_VARY = 1,       /* x, y, z, t and definitions */
+    MAY_USE_STEPS = 2,  /* dx and dt */
+    MAY_USE_FIELDS = 4, /* the fields */
+    MAY_BE_INPUT = 8    /* {file, variable} in its place */
+};
+
+bool read_parameters(Reader *reader);  /* and declares every other name */
+bool read_definitions(Reader *reader); /* once dx and dt are known */
+bool parse_entry(Reader *reader, const Entry *entry, unsigned freedom, const Expr **expr);
+bool name_is_declared(const Reader *reader, const char *name);
+bool name_is_used(const Reader *reader, const char *name);
+
+/* formulas.c: numbers and formulas. */
+
+bool read_formula(Reader *reader, const Entry *entry, unsigned freedom, Formula *formula);
+bool read_number(Reader *reader, const Entry *entry, double *number);
+bool read_positive(Reader *reader, const Entry *entry, double *number);
+bool read_count(Reader *reader, const Entry *entry, double most, int64_t *count);
+
+/* The sections, in the order in which they are read. */
+
+bool read_domain(Reader *reader);
+bool read_time(Reader *reader);
+bool read_scheme(Reader *reader);
+bool read_output(Reader *reader);
+bool read_boundaries(Reader *reader, const Entry *field_entry, Field *field);
+bool settle_periodicity(Reader *reader);
+bool read_fields(Reader *reader); /* with the definitions and the velocity */
+bool read_sweep(Reader *reader);
+bool read_variations(Reader *reader, const Entry *vary);
+
+/* inputs.c: fields from files. Derived cases share one Inputs, from any thread. */
+
+/* The first `folder_length` bytes of the case's path go in front of relative paths. */
+struct Inputs *inputs_create(const char *case_path, size_t folder_length);
+void inputs_free(struct Inputs *inputs);
+bool read_input(Reader *reader, const Entry *entry, Formula *formula);
+bool read_path(Reader *reader, const Entry *entry, const char **path);
+/* A digest of the coordinates and values of one of the case's grids. */
+uint64_t input_digest(struct Inputs *inputs, const Grid *grid);
+
+bool take_fingerprint(Reader *reader);
+
+#endif

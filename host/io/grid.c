@@ -1,0 +1,212 @@
+/* Interpolation is by Lagrange's polynomial through six points, along one axis after another. */
+#include "host/io/grid.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum { WIDTH = 6 };
+
+Grid *grid_create(const int64_t counts[3]) {
+    Grid *grid = calloc(1, sizeof *grid);
+    bool ok = grid && (double)counts[0] * (double)counts[1] * (double)counts[2] < 1e18;
+    for (int axis = 0; ok && axis < 3; axis++) {
+        grid->axes[axis].count = counts[axis];
+        grid->axes[axis].coordinates = calloc((size_t)counts[axis], sizeof(double));
+        ok = grid->axes[axis].coordinates != NULL;
+    }
+    if (ok && (grid->values = calloc((size_t)(counts[0] * counts[1] * counts[2]), sizeof(double))))
+        return grid;
+    grid_free(grid);
+    return NULL;
+}
+
+void grid_free(Grid *grid) {
+    if (!grid)
+        return;
+    for (int axis = 0; axis < 3; axis++)
+        free(grid->axes[axis].coordinates);
+    free(grid->values);
+    free(grid);
+}
+
+/* The grid's points that give the value at one coordinate. */
+typedef struct {
+    int count;
+    int below; /* the last of them below the coordinate, or -1 */
+    int64_t indices[WIDTH];
+    double offsets[WIDTH]; /* from the coordinate */
+    double weights[WIDTH];
+} Window;
+
+static int64_t wrap(const GridAxis *axis, int64_t index) {
+    return (index % axis->count + axis->count) % axis->count;
+}
+
+/* On a periodic axis the index may lie beyond either end. */
+static double position(const GridAxis *axis, int64_t index) {
+    int64_t wrapped = wrap(axis, index);
+    int64_t periods = (index - wrapped) / axis->count;
+    return axis->coordinates[wrapped] + (double)periods * axis->period;
+}
+
+static int64_t last_not_above(const GridAxis *axis, double x) {
+    int64_t low = -1;
+    for (int64_t high = axis->count; high - low > 1;) {
+        int64_t middle = low + (high - low) / 2;
+        *(axis->coordinates[middle] <= x ? &low : &high) = middle;
+    }
+    return low;
+}
+
+static double within_reach(const GridAxis *axis, double x) {
+    const double *first = axis->coordinates;
+    const double *last = first + axis->count - 1;
+    if (axis->period > 0)
+        return x - floor((x - *first) / axis->period) * axis->period;
+    return fmin(fmax(x, 2 * first[0] - first[1]), 2 * last[0] - last[-1]);
+}
+
+static void weigh(Window *window) {
+    for (int i = 0; i < window->count; i++) {
+        window->weights[i] = 1;
+        for (int k = 0; k < window->count; k++)
+            if (k != i)
+                window->weights[i] *=
+                    window->offsets[k] / (window->offsets[k] - window->offsets[i]);
+    }
+}
+
+static Window window_at(const GridAxis *axis, double x) {
+    if (axis->count == 1)
+        return (Window){.count = 1};
+    x = within_reach(axis, x);
+    bool periodic = axis->period > 0;
+    int64_t below = last_not_above(axis, x);
+    Window window = {.count = periodic || axis->count > WIDTH ? WIDTH : (int)axis->count};
+    int64_t first = below - (WIDTH / 2 - 1);
+    if (!periodic && first > axis->count - window.count)
+        first = axis->count - window.count;
+    if (!periodic && first < 0)
+        first = 0;
+    window.below = (int)(below - first);
+    double spacing = position(axis, first + 1) - position(axis, first);
+    double round_off = fmin(1e-10 * spacing + 1e-15 * fabs(x), 1e-3 * spacing);
+    for (int i = 0; i < window.count; i++) {
+        window.indices[i] = wrap(axis, first + i);
+        window.offsets[i] = position(axis, first + i) - x;
+        if (fabs(window.offsets[i]) <= round_off)
+            return (Window){.count = 1, .indices = {window.indices[i]}};
+    }
+    weigh(&window);
+    return window;
+}
+
+/* Of two numbers of one sign, the nearer to 0; otherwise 0. */
+static double minmod(double a, double b) {
+    return (a > 0) != (b > 0) ? 0 : fabs(a) < fabs(b) ? a : b;
+}
+
+static double slope(const Window *window, const double *values, int i) {
+    return (values[i + 1] - values[i]) / (window->offsets[i + 1] - window->offsets[i]);
+}
+
+/* Half the second derivative, if the points beside the cell agree on it. At a jump they do not. */
+static double agreed_curvature(const Window *window, const double *values, int cell) {
+    double agreed = 0;
+    int first = cell > 2 ? cell - 2 : 0;
+    for (int i = first; i <= cell + 1 && i + 2 < window->count; i++) {
+        double curvature = (slope(window, values, i + 1) - slope(window, values, i)) /
+                           (window->offsets[i + 2] - window->offsets[i]);
+        agreed = i == first ? curvature : minmod(agreed, curvature);
+    }
+    return agreed;
+}
+
+/* Keeps a value between those at the ends of its cell, with room for a smooth extremum, and beyond
+ * the grid's end with room for a steady slope. */
+static double limit(GridLimiter limiter, const Window *window, const double *values, double value) {
+    int last = window->count - 1;
+    int left = window->below < 0 ? 0 : window->below;
+    int right = window->below < last ? window->below + 1 : last;
+    int cell = left < last ? left : last - 1;
+    double width = window->offsets[cell + 1] - window->offsets[cell];
+    double curvature = agreed_curvature(window, values, cell);
+    double low = fmin(values[left], values[right]);
+    double high = fmax(values[left], values[right]);
+    double least = limiter == GRID_POSITIVE && low > 0 ? low / 4 : -HUGE_VAL;
+    double room = 2 * fabs(curvature) * width * width;
+    if (left == right) {
+        int inner = last < 2 ? cell : left == 0 ? 1 : cell - 1;
+        double steady = minmod(slope(window, values, cell), slope(window, values, inner));
+        room = 2 * (room + fabs(steady * window->offsets[left]));
+    }
+    return fmax(fmin(fmax(value, low - room), high + room), least);
+}
+
+static double interpolate(const Grid *grid, const Window *window, const double *values) {
+    if (window->count == 1)
+        return values[0];
+    /* By differences, so that a constant stays one to the bit. */
+    double change = 0;
+    int base = window->below < 0 ? 0 : window->below;
+    for (int i = 0; i < window->count; i++)
+        change += window->weights[i] * (values[i] - values[base]);
+    double value = values[base] + change;
+    return grid->limiter == GRID_UNLIMITED ? value : limit(grid->limiter, window, values, value);
+}
+
+static double interpolate_column(const Grid *grid, int64_t column, const Window *y,
+                                 const Window *z) {
+    double along_y[WIDTH] = {0};
+    for (int j = 0; j < y->count; j++) {
+        double along_z[WIDTH] = {0};
+        for (int k = 0; k < z->count; k++)
+            along_z[k] = grid->values[(z->indices[k] * grid->axes[1].count + y->indices[j]) *
+                                          grid->axes[0].count +
+                                      column];
+        along_y[j] = interpolate(grid, z, along_z);
+    }
+    return interpolate(grid, y, along_y);
+}
+
+/* Neighbouring points share most of their columns, so the latest ones are kept. */
+static void sample_row(const Grid *grid, const Window *x, int64_t count, const Window *y,
+                       const Window *z, double *row) {
+    enum { KEPT = 8 };
+    int64_t columns[KEPT] = {-1, -1, -1, -1, -1, -1, -1, -1};
+    double kept[KEPT] = {0};
+    for (int64_t point = 0; point < count; point++) {
+        double along_x[WIDTH] = {0};
+        for (int i = 0; i < x[point].count; i++) {
+            int64_t column = x[point].indices[i];
+            if (columns[column % KEPT] != column)
+                kept[column % KEPT] = interpolate_column(grid, column, y, z);
+            columns[column % KEPT] = column;
+            along_x[i] = kept[column % KEPT];
+        }
+        row[point] = interpolate(grid, &x[point], along_x);
+    }
+}
+
+bool grid_sample(const Grid *grid, const double *const coordinates[3], const int64_t counts[3],
+                 double *values) {
+    enum { BATCH = 4096 };
+    Window *x = malloc((size_t)(counts[0] < BATCH ? counts[0] + 1 : BATCH) * sizeof *x);
+    if (!x)
+        return false;
+    for (int64_t first = 0; first < counts[0]; first += BATCH) {
+        int64_t count = counts[0] - first < BATCH ? counts[0] - first : BATCH;
+        for (int64_t i = 0; i < count; i++)
+            x[i] = window_at(&grid->axes[0], coordinates[0][first + i]);
+        for (int64_t k = 0; k < counts[2]; k++) {
+            Window z = window_at(&grid->axes[2], coordinates[2][k]);
+            for (int64_t j = 0; j < counts[1]; j++) {
+                Window y = window_at(&grid->axes[1], coordinates[1][j]);
+                sample_row(grid, x, count, &y, &z,
+                           values + (k * counts[1] + j) * counts[0] + first);
+            }
+        }
+    }
+    free(x);
+    return true;
+}
