@@ -62,6 +62,8 @@ void print_warning(const char *warning);
 bool print_json(json_t *object, Error *error);
 /* A JSON number, or null for one that is not finite. */
 json_t *json_finite(double value);
+/* A JSON string, even of a path that is not UTF-8: its other bytes then become "?". */
+json_t *json_text(const char *text);
 
 /* Resolves --backend and --threads, and notes what `auto` chose and why. */
 bool choose_solver_options(const Arguments *arguments, SolverOptions *options, Error *error);

@@ -3,6 +3,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "host/cli/output.h"
 
@@ -46,7 +47,7 @@ bool print_json(json_t *object, Error *error) {
     char *text = object ? json_dumps(object, 0) : NULL;
     json_decref(object);
     if (!text)
-        return FAIL(error, "cannot print JSON: out of memory, or a name that is not UTF-8");
+        return FAIL(error, "cannot print JSON: out of memory, or text that is not UTF-8");
     puts(text);
     free(text);
     return true;
@@ -54,4 +55,17 @@ bool print_json(json_t *object, Error *error) {
 
 json_t *json_finite(double value) {
     return isfinite(value) ? json_real(value) : json_null();
+}
+
+json_t *json_text(const char *text) {
+    json_t *string = json_string(text);
+    char *plain = string ? NULL : strdup(text);
+    if (!plain)
+        return string;
+    for (char *at = plain; *at; at++)
+        if (*at & 0x80)
+            *at = '?';
+    string = json_string(plain);
+    free(plain);
+    return string;
 }
