@@ -2,9 +2,9 @@
 #ifndef TRAPEZE_CLI_COMMAND_H
 #define TRAPEZE_CLI_COMMAND_H
 
-#include <jansson.h>
 #include <signal.h>
 
+#include "host/base/json.h"
 #include "host/solver/solver.h"
 
 typedef struct {
@@ -60,10 +60,6 @@ void print_warning(const char *warning);
 
 /* To standard output; takes the reference. */
 bool print_json(json_t *object, Error *error);
-/* A JSON number, or null for one that is not finite. */
-json_t *json_finite(double value);
-/* A JSON string, even of a path that is not UTF-8: its other bytes then become "?". */
-json_t *json_text(const char *text);
 
 /* Resolves --backend and --threads, and notes what `auto` chose and why. */
 bool choose_solver_options(const Arguments *arguments, SolverOptions *options, Error *error);

@@ -1,9 +1,7 @@
 /* Messages to standard error, and JSON to standard output. */
-#include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "host/cli/output.h"
 
@@ -51,21 +49,4 @@ bool print_json(json_t *object, Error *error) {
     puts(text);
     free(text);
     return true;
-}
-
-json_t *json_finite(double value) {
-    return isfinite(value) ? json_real(value) : json_null();
-}
-
-json_t *json_text(const char *text) {
-    json_t *string = json_string(text);
-    char *plain = string ? NULL : strdup(text);
-    if (!plain)
-        return string;
-    for (char *at = plain; *at; at++)
-        if (*at & 0x80)
-            *at = '?';
-    string = json_string(plain);
-    free(plain);
-    return string;
 }
