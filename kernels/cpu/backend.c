@@ -1,0 +1,272 @@
+/* The CPU back end's interface, and the life of its lattices. */
+#include "kernels/cpu/lattice.h"
+
+#include <stdlib.h>
+
+#include "host/base/machine.h"
+#include "host/base/text.h"
+#include "kernels/cpu/variants.h"
+
+static size_t snapshot_bytes(const CpuLattice *lattice) {
+    return (size_t)(lattice_slab(lattice).count * problem_layer_nodes(lattice->problem)) *
+           (size_t)lattice->problem->field_count * sizeof(double);
+}
+
+static double halo_bytes(const Storage *storage, const Problem *problem, int side) {
+    return (double)storage->axes[problem->axes - 1].halo[side] *
+           (double)problem_layer_nodes(problem) * storage->density_count *
+           (double)storage->real_size;
+}
+
+static Footprint footprint(const Problem *problem, const BackendOptions *options, bool source) {
+    Storage storage;
+    storage_lay_out(&storage, problem, options);
+    double nodes = (double)options->slab.count * (double)problem_layer_nodes(problem);
+    double snapshot = nodes * problem->field_count * sizeof(double) * (source ? 2 : 1);
+    double buffers = 2 * (halo_bytes(&storage, problem, 0) + halo_bytes(&storage, problem, 1));
+    return (Footprint){.host = storage.bytes + snapshot + buffers +
+                               maps_bytes(problem, storage_window(&storage, problem))};
+}
+
+static void destroy(Lattice *handle) {
+    CpuLattice *lattice = (CpuLattice *)handle;
+    if (!lattice)
+        return;
+    for (int thread = 0; lattice->workspaces && thread < lattice->plan.threads; thread++)
+        lattice->kernel->destroy(lattice->workspaces[thread]);
+    for (int side = 0; side < 2; side++) {
+        free(lattice->send[side]);
+        free(lattice->receive[side]);
+    }
+    pages_free(lattice->phi, snapshot_bytes(lattice));
+    pages_free(lattice->source, snapshot_bytes(lattice));
+    maps_free(lattice->maps, lattice->problem);
+    storage_free(&lattice->storage);
+    free(lattice->workspaces);
+    free(lattice->clocks);
+    free(lattice);
+}
+
+static bool reload_maps(Lattice *handle, Error *error) {
+    CpuLattice *lattice = (CpuLattice *)handle;
+    return maps_fill(lattice->maps, lattice->problem,
+                     storage_window(&lattice->storage, lattice->problem), lattice->plan.threads) ||
+           OUT_OF_MEMORY(error);
+}
+
+/* A page lives on the memory node of the thread that touches it first, so each touches its band. */
+static void touch_pages(const CpuLattice *lattice) {
+    enum { PAGE = 4096 };
+    int64_t pages = (int64_t)lattice->storage.bytes / PAGE;
+#pragma omp parallel for num_threads(lattice->plan.threads) schedule(static)
+    for (int64_t page = 0; page < pages; page++)
+        lattice->storage.memory[page * PAGE] = 0;
+}
+
+static bool allocate_halo_buffers(CpuLattice *lattice) {
+    for (int side = 0; side < 2; side++) {
+        size_t bytes = (size_t)halo_bytes(&lattice->storage, lattice->problem, side);
+        if (bytes > 0 &&
+            !((lattice->send[side] = malloc(bytes)) && (lattice->receive[side] = malloc(bytes))))
+            return false;
+    }
+    return true;
+}
+
+static bool allocate(CpuLattice *lattice) {
+    const Problem *problem = lattice->problem;
+    const Plan *plan = &lattice->plan;
+    lattice->maps = maps_create(problem, storage_window(&lattice->storage, problem), true);
+    lattice->workspaces = calloc((size_t)plan->threads, sizeof(Workspace *));
+    lattice->clocks =
+        calloc((size_t)plan->depth * (size_t)problem->clock_count + 1, sizeof(double));
+    if (!lattice->maps || !lattice->workspaces || !lattice->clocks ||
+        !storage_allocate(&lattice->storage) || !allocate_halo_buffers(lattice))
+        return false;
+    for (int thread = 0; thread < plan->threads; thread++) {
+        lattice->workspaces[thread] =
+            lattice->kernel->create(problem, lattice->maps, lattice->storage.order[ALONG]);
+        if (!lattice->workspaces[thread])
+            return false;
+    }
+    return true;
+}
+
+static bool fits(const Problem *problem, const BackendOptions *options, Error *error) {
+    double needed = footprint(problem, options, false).host;
+    /* Asking the system takes longer than a whole run on a tiny lattice. */
+    double free_bytes = needed < 16e6 ? HUGE_VAL : machine_free_memory();
+    return needed <= free_bytes ||
+           FAIL(error, "the lattice needs %s of memory, and %s is free; use fewer nodes",
+                text_of_bytes(needed).text, text_of_bytes(free_bytes).text);
+}
+
+static bool create(Variant variant, const Problem *problem, const BackendOptions *options,
+                   Lattice **handle, Error *error) {
+    if (!fits(problem, options, error))
+        return false;
+    CpuLattice *lattice = calloc(1, sizeof *lattice);
+    if (!lattice)
+        return OUT_OF_MEMORY(error);
+    lattice->problem = problem;
+    lattice->seams = options->seams;
+    lattice->kernel = variant_kernel(variant, problem->precision);
+    storage_lay_out(&lattice->storage, problem, options);
+    lattice->plan = plan_passes(&lattice->storage, options);
+    if (!allocate(lattice) || !reload_maps((Lattice *)lattice, error)) {
+        destroy((Lattice *)lattice);
+        return OUT_OF_MEMORY(error);
+    }
+    touch_pages(lattice);
+    *handle = (Lattice *)lattice;
+    return true;
+}
+
+static bool write_state(Lattice *handle, Layers layers, const void *densities, Error *error) {
+    (void)error;
+    const CpuLattice *lattice = (CpuLattice *)handle;
+    lattice_write(lattice, layers, densities, lattice->plan.threads);
+    return true;
+}
+
+static bool read_state(Lattice *handle, Layers layers, void *densities, Error *error) {
+    (void)error;
+    const CpuLattice *lattice = (CpuLattice *)handle;
+    lattice_read(lattice, layers, densities, lattice->plan.threads);
+    return true;
+}
+
+static void read_clocks(const CpuLattice *lattice, int64_t step, int count) {
+    const Problem *problem = lattice->problem;
+    for (int level = 0; problem->clock_count > 0 && level < count; level++)
+        problem->read_clocks(problem->context, step + level,
+                             lattice->clocks + (ptrdiff_t)level * problem->clock_count);
+}
+
+static Fault first_fault(const CpuLattice *lattice) {
+    Fault fault = {FAULT_NONE};
+    for (int thread = 0; thread < lattice->plan.threads; thread++)
+        fault_merge(&fault, lattice->kernel->fault(lattice->workspaces[thread]));
+    return fault;
+}
+
+static bool advance(Lattice *handle, int64_t step, int64_t count, Error *error) {
+    (void)error;
+    CpuLattice *lattice = (CpuLattice *)handle;
+    /* Passes of nearly equal depth: a last, shallow one would cost as much traffic as any. */
+    int64_t passes = (count + lattice->plan.depth - 1) / lattice->plan.depth;
+    for (int64_t end = step + count; passes > 0; passes--) {
+        int depth = (int)((end - step) / passes);
+        read_clocks(lattice, step, depth);
+        lattice_pass(lattice, step, depth);
+        step += depth;
+        if (!lattice->seams && first_fault(lattice).kind != FAULT_NONE)
+            break;
+    }
+    return true;
+}
+
+static bool wait_for(Lattice *handle, Fault *fault, Error *error) {
+    (void)error;
+    *fault = first_fault((CpuLattice *)handle);
+    return true;
+}
+
+static bool capture(Lattice *handle, int64_t step, Capture what, Error *error) {
+    CpuLattice *lattice = (CpuLattice *)handle;
+    if (!lattice->phi)
+        lattice->phi = pages_allocate(snapshot_bytes(lattice));
+    if (!lattice->source && what.source)
+        lattice->source = pages_allocate(snapshot_bytes(lattice));
+    if (!lattice->phi || (what.source && !lattice->source))
+        return OUT_OF_MEMORY(error);
+    read_clocks(lattice, step, 1);
+    lattice_observe(lattice, step, what.source);
+    lattice->fault_at_capture = first_fault(lattice);
+    return true;
+}
+
+static bool collect(Lattice *handle, Snapshot *snapshot, Fault *fault, Error *error) {
+    (void)error;
+    const CpuLattice *lattice = (CpuLattice *)handle;
+    int64_t nodes = lattice_slab(lattice).count * problem_layer_nodes(lattice->problem);
+    for (int field = 0; field < lattice->problem->field_count; field++) {
+        snapshot->phi[field] = lattice->phi + field * nodes;
+        snapshot->source[field] = lattice->source ? lattice->source + field * nodes : NULL;
+    }
+    *fault = lattice->fault_at_capture;
+    return true;
+}
+
+static Norms layer_norms(const double *phi, const double *reference, int64_t nodes) {
+    Norms norms = norms_empty();
+    for (int64_t node = 0; node < nodes; node++)
+        norms = norms_merge(norms, norms_of(phi[node], reference ? reference[node] : phi[node]));
+    return norms;
+}
+
+static bool reduce(Lattice *handle, int field, Layers layers, const double *reference, Norms *norms,
+                   Error *error) {
+    (void)error;
+    const CpuLattice *lattice = (CpuLattice *)handle;
+    Layers slab = lattice_slab(lattice);
+    int64_t nodes = problem_layer_nodes(lattice->problem);
+    const double *phi = lattice->phi + (field * slab.count + layers.first - slab.first) * nodes;
+#pragma omp parallel for num_threads(lattice->plan.threads) schedule(static)
+    for (int64_t layer = 0; layer < layers.count; layer++)
+        norms[layer] =
+            layer_norms(phi + layer * nodes, reference ? reference + layer * nodes : NULL, nodes);
+    return true;
+}
+
+static int threads(const Lattice *handle) {
+    return ((const CpuLattice *)handle)->plan.threads;
+}
+
+static bool probe(Variant variant, Device *found, Error *error) {
+    Variant wished;
+    text_format(found->description, sizeof found->description, "%s", variant_description(variant));
+    found->free_bytes = machine_free_memory();
+    return variant_default(&wished, error);
+}
+
+#define DEFINE_ENTRIES(unit)                                                                       \
+    static bool probe_##unit(int device, Device *found, Error *error) {                            \
+        (void)device;                                                                              \
+        return probe(VARIANT_##unit, found, error);                                                \
+    }                                                                                              \
+    static bool create_##unit(const Problem *problem, const BackendOptions *options,               \
+                              Lattice **lattice, Error *error) {                                   \
+        return create(VARIANT_##unit, problem, options, lattice, error);                           \
+    }
+VARIANTS(DEFINE_ENTRIES)
+
+#define BACKEND_ROW(unit)                                                                          \
+    {.name = "cpu",                                                                                \
+     .probe = probe_##unit,                                                                        \
+     .footprint = footprint,                                                                       \
+     .create = create_##unit,                                                                      \
+     .destroy = destroy,                                                                           \
+     .write_state = write_state,                                                                   \
+     .read_state = read_state,                                                                     \
+     .reload_maps = reload_maps,                                                                   \
+     .advance = advance,                                                                           \
+     .wait = wait_for,                                                                             \
+     .capture = capture,                                                                           \
+     .collect = collect,                                                                           \
+     .reduce = reduce,                                                                             \
+     .copy_bandwidth = cpu_copy_bandwidth,                                                         \
+     .threads = threads},
+static const Backend backends[VARIANT_COUNT] = {VARIANTS(BACKEND_ROW)};
+
+const Backend *backend_cpu(void) {
+    Variant variant;
+    Error reported_by_probe;
+    variant_default(&variant, &reported_by_probe);
+    return &backends[variant];
+}
+
+const Backend *backend_cpu_variant(const char *name) {
+    Variant variant = variant_named(name);
+    return variant == VARIANT_COUNT ? NULL : &backends[variant];
+}

@@ -1,0 +1,118 @@
+#include "kernels/cpu/maps.h"
+
+#include <stdlib.h>
+
+#include "kernels/cpu/row.h"
+
+enum { BLOCK_POINTS = 1 << 16 };
+
+static Box window_box(const Problem *problem, const Map *map, Layers window) {
+    Box box = {{0}, {0}};
+    for (int axis = 0; axis < 3; axis++)
+        box.count[axis] = map_points(problem, map, axis);
+    int last = problem->axes - 1;
+    if (map->axes >> last & 1) {
+        box.first[last] = map->face == INTERIOR ? window.first : 2 * window.first;
+        box.count[last] = map->face == INTERIOR ? window.count : 2 * window.count + 1;
+    }
+    return box;
+}
+
+static size_t box_points(const Box *box) {
+    return (size_t)(box->count[0] * box->count[1] * box->count[2]);
+}
+
+double maps_bytes(const Problem *problem, Layers window) {
+    double points = 0;
+    for (int map = 0; map < problem->map_count; map++) {
+        Box box = window_box(problem, &problem->maps[map], window);
+        points += (double)box.count[0] * (double)box.count[1] * (double)box.count[2];
+    }
+    return points * (double)problem_real_size(problem);
+}
+
+static bool view_create(MapView *view, const Problem *problem, const Map *map, Layers window) {
+    Box box = window_box(problem, map, window);
+    int64_t stride = 1;
+    for (int axis = 0; axis < 3; axis++) {
+        view->first[axis] = box.first[axis];
+        view->stride[axis] = map->axes >> axis & 1 ? stride : 0;
+        stride *= box.count[axis];
+    }
+    view->values = calloc(box_points(&box) * problem_real_size(problem) + ROW_OVERREAD, 1);
+    return view->values != NULL;
+}
+
+MapView *maps_create(const Problem *problem, Layers window, bool faces) {
+    MapView *views = calloc((size_t)problem->map_count + 1, sizeof *views);
+    for (int index = 0; views && index < problem->map_count; index++) {
+        const Map *map = &problem->maps[index];
+        if ((faces || map->face == INTERIOR) && !view_create(&views[index], problem, map, window)) {
+            maps_free(views, problem);
+            return NULL;
+        }
+    }
+    return views;
+}
+
+void maps_free(MapView *views, const Problem *problem) {
+    for (int index = 0; views && index < problem->map_count; index++)
+        free(views[index].values);
+    free(views);
+}
+
+static bool fill_box(void *target, const Problem *problem, int map, const Box *box) {
+    if (problem->precision == PRECISION_DOUBLE)
+        return problem->sample_map(problem->context, map, box, target);
+    size_t points = box_points(box);
+    double *values = malloc(points * sizeof *values);
+    bool sampled = values && problem->sample_map(problem->context, map, box, values);
+    for (size_t point = 0; sampled && point < points; point++)
+        ((float *)target)[point] = (float)values[point];
+    free(values);
+    return sampled;
+}
+
+/* Fills `count` layers of a view from layer `first`, in pieces that do not cross a periodic end. */
+static bool fill_layers(const MapView *view, const Problem *problem, int index, Box box,
+                        Layers layers) {
+    const Map *map = &problem->maps[index];
+    int last = problem->axes - 1;
+    /* A face's first and last point are the same place, so its period starts at point 1. */
+    int64_t lowest = map->face != INTERIOR && problem->periodic[last] && view->stride[last];
+    int64_t period = map_points(problem, map, last) - lowest;
+    for (int64_t layer = layers.first; layer < layers.first + layers.count;) {
+        int64_t place = wrapped(layer - lowest, period);
+        int64_t left = layers.first + layers.count - layer;
+        box.first[last] = lowest + place;
+        box.count[last] = left < period - place ? left : period - place;
+        size_t offset = (size_t)((layer - view->first[last]) * view->stride[last]);
+        if (!fill_box((char *)view->values + offset * problem_real_size(problem), problem, index,
+                      &box))
+            return false;
+        layer += box.count[last];
+    }
+    return true;
+}
+
+static bool view_fill(const MapView *view, const Problem *problem, int index, Layers window,
+                      int threads) {
+    Box box = window_box(problem, &problem->maps[index], window);
+    int last = problem->axes - 1;
+    int64_t count = box.count[last];
+    int64_t block = BLOCK_POINTS / ((int64_t)box_points(&box) / count) + 1;
+    bool filled = true;
+#pragma omp parallel for num_threads(threads) if (count > block) reduction(&& : filled)
+    for (int64_t done = 0; done < count; done += block) {
+        Layers layers = {box.first[last] + done, count - done < block ? count - done : block};
+        filled = fill_layers(view, problem, index, box, layers) && filled;
+    }
+    return filled;
+}
+
+bool maps_fill(MapView *views, const Problem *problem, Layers window, int threads) {
+    for (int index = 0; index < problem->map_count; index++)
+        if (views[index].values && !view_fill(&views[index], problem, index, window, threads))
+            return false;
+    return true;
+}

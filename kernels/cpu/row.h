@@ -1,0 +1,65 @@
+/* The row kernel: all the arithmetic of the CPU back end, on consecutive nodes along one axis.
+ * It knows neither how densities are stored nor in which order rows are done. */
+#ifndef TRAPEZE_CPU_ROW_H
+#define TRAPEZE_CPU_ROW_H
+
+#include "kernels/cpu/maps.h"
+
+enum {
+    MAX_DENSITIES = MAX_FIELDS * MAX_DIRECTIONS,
+    ROW_OVERREAD = 256 /* bytes that may be read, but never written, past the end of a row */
+};
+
+typedef struct {
+    int64_t node[3]; /* the first; in a halo it may lie beyond a periodic axis's ends */
+    int64_t count;
+    int64_t step;
+    const double *clocks; /* of that step */
+} Row;
+
+/* One direction's links that leave through walls, from each node of a row. */
+typedef struct {
+    int field, direction, crossed;
+    const void *leaving;
+    void *entering;
+} Links;
+
+/* Arrays for φ or Q, each NULL or pointing at the row's first node. */
+typedef struct {
+    double *values[MAX_FIELDS];
+    int64_t stride;
+} RowOutput;
+
+/* A thread's scratch rows. */
+typedef struct Workspace Workspace;
+
+/* `densities` has a pointer per density of a node, field by field. */
+typedef struct {
+    Workspace *(*create)(const Problem *problem, const MapView *maps, int axis);
+    void (*destroy)(Workspace *workspace);
+
+    /* Collides in place, and leaves each density where the opposite one was. */
+    void (*collide)(Workspace *workspace, const Row *row, void *const *densities);
+    void (*reflect)(Workspace *workspace, const Row *row, const Links *links);
+    void (*observe)(Workspace *workspace, const Row *row, void *const *densities,
+                    const RowOutput *phi, const RowOutput *source);
+    /* `densities` may be NULL. */
+    void (*start)(Workspace *workspace, const Row *row, const double *const *phi,
+                  void *const *densities, const RowOutput *source);
+
+    /* The first that this workspace has met. */
+    const Fault *(*fault)(const Workspace *workspace);
+} RowKernel;
+
+/* Keeps in `first` whichever of the two is to be reported. */
+static inline void fault_merge(Fault *first, const Fault *other) {
+    const int64_t ours[] = {first->step, first->node[2], first->node[1], first->node[0]};
+    const int64_t theirs[] = {other->step, other->node[2], other->node[1], other->node[0]};
+    int key = 0;
+    while (key < 3 && ours[key] == theirs[key])
+        key++;
+    if (other->kind != FAULT_NONE && (first->kind == FAULT_NONE || theirs[key] < ours[key]))
+        *first = *other;
+}
+
+#endif

@@ -1,0 +1,174 @@
+/* Runs a Program over a chunk, an instruction at a time, with vector instructions. */
+#ifndef TRAPEZE_CPU_ROW_INTERPRETER_H
+#define TRAPEZE_CPU_ROW_INTERPRETER_H
+
+#include "kernels/catalogue.h"
+#include "kernels/cpu/registers.h"
+#include "kernels/cpu/row/chunk.h"
+#include "kernels/physics/operations.h"
+
+typedef struct {
+    Operand operand;
+    Lanes *own; /* where the instruction writes its result */
+} Slot;
+
+typedef struct {
+    const Program *program;
+    const MapView *maps;
+    int axis;
+    int spacing; /* map points from one node of the row to the next */
+    Slot *slots;
+    Lanes *uniforms, *rows;
+} Interpreter;
+
+/* The vectors from `begin` up to, and not including, `end`. */
+typedef struct {
+    int begin, end;
+} Vectors;
+
+/* Unused arguments are copies of the first. */
+typedef void OperationLoop(Lanes *result, const Operand *arguments, Vectors vectors);
+
+#define ARGUMENTS_1 *a
+#define ARGUMENTS_2 *a, *b
+#define ARGUMENTS_3 *a, *b, *c
+#define DEFINE_LOOP(id, name, count)                                                               \
+    static void loop_##name(Lanes *result, const Operand *arguments, Vectors vectors) {            \
+        ptrdiff_t da = arguments[0].step, db = arguments[1].step, dc = arguments[2].step;          \
+        const UnalignedLanes *a = arguments[0].data + da * vectors.begin;                          \
+        const UnalignedLanes *b = arguments[1].data + db * vectors.begin;                          \
+        const UnalignedLanes *c = arguments[2].data + dc * vectors.begin;                          \
+        for (int vector = vectors.begin; vector < vectors.end;                                     \
+             vector++, a += da, b += db, c += dc)                                                  \
+            result[vector] = op_##name(ARGUMENTS_##count);                                         \
+    }
+OPERATIONS(DEFINE_LOOP)
+
+#define LOOP_ROW(id, name, count) loop_##name,
+static OperationLoop *const operation_loops[OPERATION_COUNT] = {OPERATIONS(LOOP_ROW)};
+
+static inline Operand value_of(const Interpreter *interpreter, Value value) {
+    return interpreter->slots[value].operand;
+}
+
+static inline bool is_constant(const Interpreter *interpreter, Value value) {
+    return interpreter->program->code[value].kind == INSTRUCTION_CONSTANT;
+}
+
+static void load_map(const Interpreter *interpreter, Slot *slot, const MapView *map,
+                     const Chunk *chunk) {
+    const real *values = map->values;
+    for (int axis = 0; axis < 3; axis++)
+        values += (chunk->row.node[axis] - map->first[axis]) * map->stride[axis];
+    int64_t stride = map->stride[interpreter->axis] * interpreter->spacing;
+    if (stride == 0) {
+        *slot->own = splat(*values);
+    } else if (stride == 1) {
+        slot->operand.data = (const UnalignedLanes *)values;
+    } else {
+        for (int node = 0; node < chunk->nodes; node++)
+            ((real *)slot->own)[node] = values[node * stride];
+        chunk_pad(chunk, slot->own);
+    }
+}
+
+static inline void run_operation(const Interpreter *interpreter, const Instruction *instruction,
+                                 const Slot *slot, Vectors vectors) {
+    int count = operation_table[instruction->operation].arguments;
+    const Operand arguments[] = {value_of(interpreter, instruction->arguments[0]),
+                                 value_of(interpreter, instruction->arguments[count > 1]),
+                                 value_of(interpreter, instruction->arguments[count - 1])};
+    operation_loops[instruction->operation](slot->own, arguments,
+                                            slot->operand.step ? vectors : (Vectors){0, 1});
+}
+
+/* On a face, the chunk's node is the first point of the face's maps. */
+static void interpret_part(const Interpreter *interpreter, Span span, const Chunk *chunk,
+                           Vectors vectors) {
+    for (int at = span.begin; at < span.end; at++) {
+        const Instruction *instruction = &interpreter->program->code[at];
+        Slot *slot = &interpreter->slots[at];
+        if (instruction->kind == INSTRUCTION_OPERATION)
+            run_operation(interpreter, instruction, slot, vectors);
+        else if (instruction->kind == INSTRUCTION_MAP)
+            load_map(interpreter, slot, &interpreter->maps[instruction->index], chunk);
+        else if (instruction->kind == INSTRUCTION_CLOCK)
+            *slot->own = splat((real)chunk->row.clocks[instruction->index]);
+    }
+}
+
+static inline void interpret(const Interpreter *interpreter, Span span, const Chunk *chunk) {
+    if (span.begin < span.end)
+        interpret_part(interpreter, span, chunk, (Vectors){0, chunk->vectors});
+}
+
+static bool varies_along_row(const Interpreter *interpreter, const Instruction *instruction) {
+    if (instruction->kind == INSTRUCTION_MAP)
+        return interpreter->maps[instruction->index].stride[interpreter->axis] != 0;
+    if (instruction->kind != INSTRUCTION_OPERATION)
+        return instruction->kind == INSTRUCTION_FIELD;
+    for (int i = 0; i < operation_table[instruction->operation].arguments; i++)
+        if (value_of(interpreter, instruction->arguments[i]).step)
+            return true;
+    return false;
+}
+
+static bool lay_out_rows(Interpreter *interpreter, const Problem *problem, int face,
+                         bool *needs_row, int *registers) {
+    const Program *program = interpreter->program;
+    for (int at = 0; at < program->count; at++) {
+        bool varies = varies_along_row(interpreter, &program->code[at]);
+        interpreter->slots[at].operand.step = varies;
+        needs_row[at] = varies && program->code[at].kind != INSTRUCTION_FIELD;
+    }
+    int rows = registers_assign(problem, face, needs_row, registers);
+    if (rows >= 0)
+        interpreter->rows = allocate_aligned((size_t)rows, CHUNK_VECTORS * sizeof(Lanes));
+    for (int at = 0; interpreter->rows && at < program->count; at++) {
+        Slot *slot = &interpreter->slots[at];
+        slot->own = needs_row[at] ? interpreter->rows + (ptrdiff_t)registers[at] * CHUNK_VECTORS
+                                  : interpreter->uniforms + at;
+        slot->operand.data = slot->own;
+    }
+    return interpreter->rows != NULL;
+}
+
+static void bind_leaves(const Interpreter *interpreter, const Problem *problem, Lanes *const *phi) {
+    for (int at = 0; at < interpreter->program->count; at++) {
+        const Instruction *instruction = &interpreter->program->code[at];
+        if (instruction->kind == INSTRUCTION_CONSTANT)
+            interpreter->uniforms[at] = splat((real)problem->constants[instruction->index]);
+        else if (instruction->kind == INSTRUCTION_FIELD)
+            interpreter->slots[at].operand.data = phi[instruction->index];
+    }
+}
+
+/* `phi` has each field's row. Free it with interpreter_free, whether or not this succeeds. */
+static bool interpreter_create(Interpreter *interpreter, const Problem *problem, int face,
+                               const MapView *maps, int axis, Lanes *const *phi) {
+    const Program *program = problem_program(problem, face);
+    size_t count = (size_t)program->count;
+    *interpreter = (Interpreter){.program = program,
+                                 .maps = maps,
+                                 .axis = axis,
+                                 .spacing = face == INTERIOR ? 1 : 2,
+                                 .slots = allocate_aligned(count, sizeof(Slot)),
+                                 .uniforms = allocate_aligned(count, sizeof(Lanes))};
+    bool *needs_row = calloc(count + 1, sizeof *needs_row);
+    int *registers = calloc(count + 1, sizeof *registers);
+    bool made = interpreter->slots && interpreter->uniforms && needs_row && registers &&
+                lay_out_rows(interpreter, problem, face, needs_row, registers);
+    free(needs_row);
+    free(registers);
+    if (made)
+        bind_leaves(interpreter, problem, phi);
+    return made;
+}
+
+static void interpreter_free(const Interpreter *interpreter) {
+    free(interpreter->slots);
+    free(interpreter->uniforms);
+    free(interpreter->rows);
+}
+
+#endif

@@ -1,0 +1,151 @@
+/* The two loops over a chunk's densities: their sum, and their collision. */
+#ifndef TRAPEZE_CPU_ROW_RELAX_H
+#define TRAPEZE_CPU_ROW_RELAX_H
+
+#include "kernels/cpu/row/workspace.h"
+
+/* The velocity and the relaxation rates along a chunk. */
+typedef struct {
+    Operand velocity[3], omega_even, omega_odd;
+    Equilibrium equilibrium;
+} Transport;
+
+/* Some vectors of one field. Without `transport`, the field's own Relaxation serves them all. */
+typedef struct {
+    void *const *densities;
+    int64_t offset; /* in nodes, from each of `densities` to vector 0 */
+    Vectors vectors;
+    const Transport *transport;
+} Stretch;
+
+static Transport transport_of(const Workspace *workspace, int field) {
+    const Problem *problem = workspace->problem;
+    const Interpreter *interior = &workspace->interior;
+    return (Transport){{value_of(interior, problem->velocity[0]),
+                        value_of(interior, problem->velocity[1]),
+                        value_of(interior, problem->velocity[2])},
+                       value_of(interior, problem->fields[field].omega_even),
+                       value_of(interior, problem->fields[field].omega_odd),
+                       problem->equilibrium};
+}
+
+PHYSICS void relaxation_at(Relaxation *relaxation, Stencil stencil, Equilibrium equilibrium,
+                           const Transport *transport, int vector) {
+    Lanes velocity[3];
+    UNROLLED
+    for (int axis = 0; axis < 3; axis++)
+        velocity[axis] = operand_at(transport->velocity[axis], vector);
+    relaxation_set(relaxation, stencil, equilibrium, velocity,
+                   operand_at(transport->omega_even, vector),
+                   operand_at(transport->omega_odd, vector));
+}
+
+PHYSICS void stretch_rows(Stencil stencil, const Stretch *stretch, UnalignedLanes **rows) {
+    UNROLLED
+    for (int i = 0; i < stencil_directions(stencil); i++)
+        rows[i] = (UnalignedLanes *)((real *)stretch->densities[i] + stretch->offset);
+}
+
+PHYSICS void sum_loop(Stencil stencil, const Stretch *stretch, FieldRows *field) {
+    UnalignedLanes *rows[MAX_DIRECTIONS];
+    stretch_rows(stencil, stretch, rows);
+    for (ptrdiff_t vector = stretch->vectors.begin; vector < stretch->vectors.end; vector++) {
+        Lanes h[MAX_DIRECTIONS];
+        UNROLLED
+        for (int i = 0; i < stencil_directions(stencil); i++)
+            h[i] = rows[i][vector];
+        field->sum[vector] = density_sum(stencil, h);
+    }
+}
+
+PHYSICS void collide_vector(Stencil stencil, const Relaxation *relaxation, const FieldRows *field,
+                            UnalignedLanes *const *rows, ptrdiff_t vector) {
+    Colliding collision = collision_begin(relaxation, field->sum[vector], field->source[vector]);
+    UNROLLED
+    for (int i = 1; i < stencil_directions(stencil); i += 2) {
+        Lanes forward = rows[i][vector], backward = rows[i + 1][vector];
+        collide_pair(&collision, relaxation, i / 2, &forward, &backward);
+        rows[i + 1][vector] = forward;
+        rows[i][vector] = backward;
+    }
+    rows[0][vector] = collide_rest(&collision, rows[0][vector]);
+}
+
+PHYSICS void varying_loop(Stencil stencil, Equilibrium equilibrium, const Stretch *stretch,
+                          const FieldRows *field, UnalignedLanes *const *rows) {
+    const Transport transport = *stretch->transport;
+    for (int vector = stretch->vectors.begin, end = stretch->vectors.end; vector < end; vector++) {
+        Relaxation relaxation;
+        relaxation_at(&relaxation, stencil, equilibrium, &transport, vector);
+        collide_vector(stencil, &relaxation, field, rows, vector);
+    }
+}
+
+PHYSICS void collide_loop(Stencil stencil, const Stretch *stretch, FieldRows *field) {
+    UnalignedLanes *rows[MAX_DIRECTIONS];
+    stretch_rows(stencil, stretch, rows);
+    if (!stretch->transport || stencil == D0Q1) {
+        for (ptrdiff_t vector = stretch->vectors.begin, end = stretch->vectors.end; vector < end;
+             vector++)
+            collide_vector(stencil, &field->relaxation, field, rows, vector);
+    } else if (stretch->transport->equilibrium == EQUILIBRIUM_FULL) {
+        varying_loop(stencil, EQUILIBRIUM_FULL, stretch, field, rows);
+    } else if (stretch->transport->equilibrium == EQUILIBRIUM_SECOND_ORDER) {
+        varying_loop(stencil, EQUILIBRIUM_SECOND_ORDER, stretch, field, rows);
+    } else {
+        varying_loop(stencil, EQUILIBRIUM_FIRST_ORDER, stretch, field, rows);
+    }
+}
+
+typedef struct {
+    void (*sum)(const Stretch *stretch, FieldRows *field);
+    void (*collide)(const Stretch *stretch, FieldRows *field);
+} StencilLoops;
+
+#define DEFINE_STENCIL_LOOPS(stencil)                                                              \
+    static void sum_##stencil(const Stretch *stretch, FieldRows *field) {                          \
+        sum_loop(stencil, stretch, field);                                                         \
+    }                                                                                              \
+    static void collide_##stencil(const Stretch *stretch, FieldRows *field) {                      \
+        collide_loop(stencil, stretch, field);                                                     \
+    }
+STENCILS(DEFINE_STENCIL_LOOPS)
+
+#define STENCIL_LOOPS_ROW(stencil) {sum_##stencil, collide_##stencil},
+static const StencilLoops stencil_loops[STENCIL_COUNT] = {STENCILS(STENCIL_LOOPS_ROW)};
+
+static inline void sum_field(FieldRows *field, const Chunk *chunk, void *const *densities) {
+    Stretch stretch = {densities + field->first_density,
+                       chunk->offset,
+                       {0, (chunk->nodes + LANE_COUNT - 1) / LANE_COUNT},
+                       NULL};
+    stencil_loops[field->stencil].sum(&stretch, field);
+    chunk_pad(chunk, field->sum);
+}
+
+/* A last, partial vector is done on a copy: the lanes beyond it belong to other nodes. */
+static void collide_remainder(FieldRows *field, const Stretch *whole, int nodes) {
+    int vector = whole->vectors.end, directions = stencil_directions(field->stencil);
+    Lanes copies[CHUNK_VECTORS + MAX_DIRECTIONS];
+    void *rows[MAX_DIRECTIONS];
+    int64_t first = whole->offset + (int64_t)vector * LANE_COUNT;
+    for (int i = 0; i < directions; i++) {
+        rows[i] = &copies[i];
+        copies[i + vector] = load_some((real *)whole->densities[i] + first, nodes);
+    }
+    Stretch stretch = {rows, 0, {vector, vector + 1}, whole->transport};
+    stencil_loops[field->stencil].collide(&stretch, field);
+    for (int i = 0; i < directions; i++)
+        store_some((real *)whole->densities[i] + first, nodes, copies[i + vector]);
+}
+
+/* `densities` are the field's own. */
+static inline void collide_field(FieldRows *field, const Chunk *chunk, void *const *densities,
+                                 const Transport *transport) {
+    Stretch stretch = {densities, chunk->offset, {0, chunk->nodes / LANE_COUNT}, transport};
+    stencil_loops[field->stencil].collide(&stretch, field);
+    if (chunk->nodes % LANE_COUNT)
+        collide_remainder(field, &stretch, chunk->nodes % LANE_COUNT);
+}
+
+#endif

@@ -1,0 +1,153 @@
+/* The row kernel of row.h, for the vector unit and precision that this file is compiled with. */
+#include "kernels/cpu/row/begin.h"
+#include "kernels/cpu/row/reflect.h"
+
+static void destroy(Workspace *workspace) {
+    if (!workspace)
+        return;
+    interpreter_free(&workspace->interior);
+    for (int face = 0; face < FACE_COUNT; face++)
+        interpreter_free(&workspace->faces[face]);
+    free(workspace->fields);
+    free(workspace->walkers);
+    free(workspace);
+}
+
+static void assign_phi_rows(Workspace *workspace) {
+    const Problem *problem = workspace->problem;
+    for (int index = 0; index < problem->reaction_count; index++) {
+        const Reaction *reaction = &problem->reactions[index];
+        for (int k = 0; k < reaction->count; k++) {
+            FieldRows *rows = &workspace->fields[reaction->fields[k]];
+            workspace->phi[reaction->fields[k]] =
+                is_explicit(problem, reaction) ? rows->sum : rows->root;
+        }
+    }
+}
+
+static void prepare_field(const Workspace *workspace, int field, int first_density) {
+    const Problem *problem = workspace->problem;
+    const FieldProblem *given = &problem->fields[field];
+    FieldRows *rows = &workspace->fields[field];
+    rows->stencil = given->stencil;
+    rows->first_density = first_density;
+    rows->uniform = true;
+    if (given->stencil == D0Q1)
+        return;
+    const Value values[] = {given->omega_even, given->omega_odd, problem->velocity[0],
+                            problem->velocity[1], problem->velocity[2]};
+    for (size_t i = 0; i < sizeof values / sizeof *values; i++)
+        rows->uniform &= is_constant(&workspace->interior, values[i]);
+    if (rows->uniform) {
+        Transport transport = transport_of(workspace, field);
+        relaxation_at(&rows->relaxation, given->stencil, problem->equilibrium, &transport, 0);
+    }
+}
+
+static bool furnish(Workspace *workspace, const MapView *maps) {
+    const Problem *problem = workspace->problem;
+    size_t fields = (size_t)problem->field_count;
+    workspace->fields = allocate_aligned(fields, sizeof(FieldRows));
+    workspace->walkers = allocate_aligned(fields * CHUNK_VECTORS, sizeof(Walker));
+    if (!workspace->fields || !workspace->walkers)
+        return false;
+    assign_phi_rows(workspace);
+    for (int face = INTERIOR; face < FACE_COUNT; face++)
+        if (!interpreter_create(face == INTERIOR ? &workspace->interior : &workspace->faces[face],
+                                problem, face, maps, workspace->axis, workspace->phi))
+            return false;
+    for (int field = 0, density = 0; field < problem->field_count; field++) {
+        prepare_field(workspace, field, density);
+        density += stencil_directions(problem->fields[field].stencil);
+    }
+    return true;
+}
+
+/* As many vectors as keep a chunk's densities within half of a 32 kB L1 cache. */
+static int chunk_vectors(const Problem *problem) {
+    int fitting = (20 << 10) / (problem_densities(problem) * (int)sizeof(Lanes));
+    return fitting >= CHUNK_VECTORS ? CHUNK_VECTORS : fitting >= 16 ? 16 : 8;
+}
+
+static Workspace *create(const Problem *problem, const MapView *maps, int axis) {
+    Workspace *workspace = allocate_aligned(1, sizeof *workspace);
+    if (!workspace)
+        return NULL;
+    workspace->problem = problem;
+    workspace->axis = axis;
+    workspace->chunk_vectors = chunk_vectors(problem);
+    if (furnish(workspace, maps))
+        return workspace;
+    destroy(workspace);
+    return NULL;
+}
+
+static inline Chunk solve_chunk(Workspace *workspace, const Row *row, int64_t offset,
+                                void *const *densities) {
+    Chunk chunk = chunk_at(row, workspace->axis, offset, workspace->chunk_vectors);
+    for (int field = 0; field < workspace->problem->field_count; field++)
+        sum_field(&workspace->fields[field], &chunk, densities);
+    react(workspace, &chunk);
+    return chunk;
+}
+
+static void collide_row(Workspace *workspace, const Row *row, void *const *densities) {
+    for (int64_t offset = 0; offset < row->count;) {
+        Chunk chunk = solve_chunk(workspace, row, offset, densities);
+        for (int field = 0; field < workspace->problem->field_count; field++) {
+            FieldRows *rows = &workspace->fields[field];
+            Transport transport;
+            if (!rows->uniform)
+                transport = transport_of(workspace, field);
+            collide_field(rows, &chunk, densities + rows->first_density,
+                          rows->uniform ? NULL : &transport);
+        }
+        offset += chunk.nodes;
+    }
+}
+
+static void write_output(const RowOutput *output, int field, const Chunk *chunk,
+                         const Lanes *values) {
+    double *target = output->values[field];
+    for (int node = 0; target && node < chunk->nodes; node++)
+        target[(chunk->offset + node) * output->stride] = (double)((const real *)values)[node];
+}
+
+static void observe_row(Workspace *workspace, const Row *row, void *const *densities,
+                        const RowOutput *phi, const RowOutput *source) {
+    for (int64_t offset = 0; offset < row->count;) {
+        Chunk chunk = solve_chunk(workspace, row, offset, densities);
+        for (int field = 0; field < workspace->problem->field_count; field++) {
+            write_output(phi, field, &chunk, workspace->phi[field]);
+            write_output(source, field, &chunk, workspace->fields[field].source);
+        }
+        offset += chunk.nodes;
+    }
+}
+
+static void start_row(Workspace *workspace, const Row *row, const double *const *phi,
+                      void *const *densities, const RowOutput *source) {
+    int fields = workspace->problem->field_count;
+    for (int64_t offset = 0; offset < row->count;) {
+        Chunk chunk = chunk_at(row, workspace->axis, offset, workspace->chunk_vectors);
+        for (int field = 0; field < fields; field++) {
+            for (int node = 0; node < chunk.nodes; node++)
+                ((real *)workspace->phi[field])[node] = (real)phi[field][offset + node];
+            chunk_pad(&chunk, workspace->phi[field]);
+        }
+        shift_initial_field(workspace, &chunk);
+        for (int field = 0; field < fields; field++) {
+            write_output(source, field, &chunk, workspace->fields[field].source);
+            if (densities)
+                equilibrate(workspace, field, &chunk, densities);
+        }
+        offset += chunk.nodes;
+    }
+}
+
+static const Fault *fault(const Workspace *workspace) {
+    return &workspace->fault;
+}
+
+const RowKernel ROW_KERNEL = {create,      destroy,   collide_row, reflect_row,
+                              observe_row, start_row, fault};

@@ -1,0 +1,62 @@
+/* What one thread needs to work on chunks. */
+#ifndef TRAPEZE_CPU_ROW_WORKSPACE_H
+#define TRAPEZE_CPU_ROW_WORKSPACE_H
+
+#include "kernels/cpu/row/interpreter.h"
+#include "kernels/physics/collision.h"
+#include "kernels/physics/system_search.h"
+#include "kernels/physics/walls.h"
+
+/* The rule of links whose walls are the same everywhere and always. */
+typedef struct {
+    bool known;
+    real gain, offset;
+} FixedRule;
+
+typedef struct {
+    Lanes sum[CHUNK_VECTORS], source[CHUNK_VECTORS], root[CHUNK_VECTORS];
+    Relaxation relaxation; /* if `uniform` */
+    bool uniform;
+    Stencil stencil;
+    int first_density;
+    FixedRule rules[MAX_DIRECTIONS][8]; /* by leaving direction and crossed axes */
+} FieldRows;
+
+struct Workspace {
+    const Problem *problem;
+    int axis;
+    int chunk_vectors;
+    Interpreter interior, faces[FACE_COUNT];
+    FieldRows *fields;
+    Lanes *phi[MAX_FIELDS]; /* a field's `root`, or its `sum` where the two are the same */
+    Fault fault;
+
+    /* Of the reaction being solved. */
+    Mask found[CHUNK_VECTORS];
+    union {
+        Newton newton[CHUNK_VECTORS];
+        Search search[CHUNK_VECTORS];
+        Descent descent[CHUNK_VECTORS];
+    };
+    Walker *walkers;
+};
+
+static void report_fault(Workspace *workspace, const Chunk *chunk, int node, int field,
+                         FaultKind kind) {
+    Fault fault = {.kind = kind, .step = chunk->row.step, .field = field};
+    for (int axis = 0; axis < 3; axis++)
+        fault.node[axis] = wrapped(chunk->row.node[axis] + (axis == workspace->axis ? node : 0),
+                                   workspace->problem->nodes[axis]);
+    fault_merge(&workspace->fault, &fault);
+}
+
+/* The first node of the chunk that is not marked in `found`, or −1. Nodes of a halo may wrap round
+ * to lower numbers, but the slab that owns them reports them too. */
+static int first_unfound(const Workspace *workspace, const Chunk *chunk) {
+    for (int node = 0; node < chunk->nodes; node++)
+        if (!workspace->found[node / LANE_COUNT][node % LANE_COUNT])
+            return node;
+    return -1;
+}
+
+#endif

@@ -1,0 +1,117 @@
+/* Moves whole layers between the storage and plain arrays, in which x runs fastest. */
+#include "kernels/cpu/lattice.h"
+
+#include <omp.h>
+#include <string.h>
+
+#include "kernels/cpu/variants.h"
+
+enum { PIECE_NODES = 8192 };
+
+/* Some layers, cut into pieces of rows. */
+typedef struct {
+    const CpuLattice *lattice;
+    Box box;
+    int64_t strides[3], nodes; /* of an array over the box */
+    int64_t row_pieces, pieces;
+} Block;
+
+static Block block_of(const CpuLattice *lattice, Layers layers) {
+    const Problem *problem = lattice->problem;
+    Block block = {.lattice = lattice, .nodes = 1};
+    for (int axis = 0; axis < 3; axis++) {
+        bool last = axis == problem->axes - 1;
+        block.box.first[axis] = last ? layers.first : 0;
+        block.box.count[axis] = last ? layers.count : problem->nodes[axis];
+        block.strides[axis] = block.nodes;
+        block.nodes *= block.box.count[axis];
+    }
+    int64_t length = block.box.count[lattice->storage.order[ALONG]];
+    block.row_pieces = (length + PIECE_NODES - 1) / PIECE_NODES;
+    block.pieces = block.nodes / length * block.row_pieces;
+    return block;
+}
+
+/* Gives a piece's row, and returns the index of its first node in an array over the box. */
+static int64_t block_piece(const Block *block, int64_t piece, Row *row) {
+    const int *order = block->lattice->storage.order;
+    int64_t rows = piece / block->row_pieces, across = block->box.count[order[ACROSS]];
+    const int64_t place[] = {[ALONG] = piece % block->row_pieces * PIECE_NODES,
+                             [ACROSS] = rows % across,
+                             [FRONT] = rows / across};
+    int64_t index = 0;
+    for (int role = ALONG; role <= FRONT; role++) {
+        row->node[order[role]] = block->box.first[order[role]] + place[role];
+        index += place[role] * block->strides[order[role]];
+    }
+    row->count = least(PIECE_NODES, block->box.count[order[ALONG]] - place[ALONG]);
+    return index;
+}
+
+/* Strides are in values. */
+static void copy_values(char *to, int64_t to_stride, const char *from, int64_t from_stride,
+                        int64_t count, int64_t size) {
+    if (to_stride == 1 && from_stride == 1) {
+        memcpy(to, from, (size_t)(count * size));
+        return;
+    }
+    for (int64_t i = 0; i < count; i++)
+        memcpy(to + i * to_stride * size, from + i * from_stride * size, (size_t)size);
+}
+
+/* One of `from` and `to` is NULL, and stands for the storage. */
+static void transfer(const CpuLattice *lattice, Layers layers, const char *from, char *to,
+                     int threads) {
+    const Storage *storage = &lattice->storage;
+    Block block = block_of(lattice, layers);
+    int64_t size = storage->real_size, stride = block.strides[storage->order[ALONG]];
+#pragma omp parallel for num_threads(threads) schedule(static) if (block.nodes > PIECE_NODES)
+    for (int64_t piece = 0; piece < block.pieces; piece++) {
+        Row row;
+        int64_t first = block_piece(&block, piece, &row);
+        void *densities[MAX_DENSITIES];
+        storage_open_row(storage, &row, storage->parity, densities);
+        for (int i = 0; i < storage->density_count; i++) {
+            int64_t offset = (i * block.nodes + first) * size;
+            if (from)
+                copy_values(densities[i], 1, from + offset, stride, row.count, size);
+            else
+                copy_values(to + offset, stride, densities[i], 1, row.count, size);
+        }
+        if (from)
+            storage_close_row(storage, &row, storage->parity, densities);
+    }
+}
+
+void lattice_write(const CpuLattice *lattice, Layers layers, const void *densities, int threads) {
+    transfer(lattice, layers, densities, NULL, threads);
+}
+
+void lattice_read(const CpuLattice *lattice, Layers layers, void *densities, int threads) {
+    transfer(lattice, layers, NULL, densities, threads);
+}
+
+static RowOutput output_at(const Block *block, double *fields, int64_t first) {
+    RowOutput output = {.stride = block->strides[block->lattice->storage.order[ALONG]]};
+    for (int field = 0; fields && field < block->lattice->problem->field_count; field++)
+        output.values[field] = fields + field * block->nodes + first;
+    return output;
+}
+
+void lattice_observe(const CpuLattice *lattice, int64_t step, bool source) {
+    const Storage *storage = &lattice->storage;
+    Block block = block_of(lattice, lattice_slab(lattice));
+#pragma omp parallel for num_threads(lattice->plan.threads) schedule(static)
+    for (int64_t piece = 0; piece < block.pieces; piece++) {
+        Row row = {.step = step, .clocks = lattice->clocks};
+        int64_t first = block_piece(&block, piece, &row);
+        RowOutput phi = output_at(&block, lattice->phi, first);
+        RowOutput rate = output_at(&block, source ? lattice->source : NULL, first);
+        void *densities[MAX_DENSITIES];
+        storage_open_row(storage, &row, storage->parity, densities);
+        unsigned saved = subnormals_flush();
+        lattice->kernel->observe(lattice->workspaces[omp_get_thread_num()], &row, densities, &phi,
+                                 &rate);
+        subnormals_restore(saved);
+    }
+}
