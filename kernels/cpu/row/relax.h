@@ -98,11 +98,15 @@ PHYSICS void collide_loop(Stencil stencil, const Stretch *stretch, FieldRows *fi
 }
 
 typedef struct {
+    void (*prepare)(const Transport *uniform, FieldRows *field);
     void (*sum)(const Stretch *stretch, FieldRows *field);
     void (*collide)(const Stretch *stretch, FieldRows *field);
 } StencilLoops;
 
 #define DEFINE_STENCIL_LOOPS(stencil)                                                              \
+    static void prepare_##stencil(const Transport *uniform, FieldRows *field) {                    \
+        relaxation_at(&field->relaxation, stencil, uniform->equilibrium, uniform, 0);              \
+    }                                                                                              \
     static void sum_##stencil(const Stretch *stretch, FieldRows *field) {                          \
         sum_loop(stencil, stretch, field);                                                         \
     }                                                                                              \
@@ -111,7 +115,7 @@ typedef struct {
     }
 STENCILS(DEFINE_STENCIL_LOOPS)
 
-#define STENCIL_LOOPS_ROW(stencil) {sum_##stencil, collide_##stencil},
+#define STENCIL_LOOPS_ROW(stencil) {prepare_##stencil, sum_##stencil, collide_##stencil},
 static const StencilLoops stencil_loops[STENCIL_COUNT] = {STENCILS(STENCIL_LOOPS_ROW)};
 
 static inline void sum_field(FieldRows *field, const Chunk *chunk, void *const *densities) {

@@ -40,7 +40,7 @@ static void prepare_field(const Workspace *workspace, int field, int first_densi
         rows->uniform &= is_constant(&workspace->interior, values[i]);
     if (rows->uniform) {
         Transport transport = transport_of(workspace, field);
-        relaxation_at(&rows->relaxation, given->stencil, problem->equilibrium, &transport, 0);
+        stencil_loops[given->stencil].prepare(&transport, rows);
     }
 }
 
