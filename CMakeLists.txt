@@ -42,6 +42,7 @@ target_link_libraries(trapeze_core PUBLIC trapeze_settings)
 
 add_subdirectory(kernels)
 add_subdirectory(host)
+include(cmake/Mpi.cmake)
 
 if(TRAPEZE_TESTS)
   enable_testing()

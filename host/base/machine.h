@@ -12,6 +12,9 @@ double machine_free_memory(void);
 /* OMP_NUM_THREADS, else SLURM_CPUS_PER_TASK, else the cores that affinity and cgroups allow. */
 int machine_threads(void);
 
+/* The first two of those, or 0 if neither is set. */
+int machine_threads_asked(void);
+
 /* Seconds on a clock that never goes back. */
 double machine_seconds(void);
 

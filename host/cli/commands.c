@@ -4,6 +4,7 @@
 // clang-format off
 #define COMMANDS(X) \
     /* Running */ \
+    X(run) \
     /* Looking at results */ \
     /* Setting up */ \
     /* The machine */

@@ -14,6 +14,8 @@ typedef struct {
 
 typedef struct {
     const char *title, *case_text, *length_units, *time_units;
+    const char *fingerprint; /* of the case */
+    bool single;             /* whether the fields are stored as float */
     int axes;
     int64_t nodes[3];
     double origin[3], size[3];
@@ -22,10 +24,10 @@ typedef struct {
     int64_t record_count; /* whole snapshots */
     const double *times;
     int variable_count;
-    ResultVariable variables[2 * MAX_FIELDS];
+    ResultVariable variables[2 * MAX_FIELDS]; /* the fields, then any sources in their order */
 } ResultInfo;
 
-typedef enum { SERIES_INTEGRAL, SERIES_MIN, SERIES_MAX } Series;
+typedef enum { SERIES_INTEGRAL, SERIES_MIN, SERIES_MAX, SERIES_COUNT } Series;
 
 typedef struct ResultReader ResultReader;
 

@@ -8,14 +8,19 @@
 
 typedef struct {
     SolverOptions solver;
-    const char *output;
+    const char *output; /* NULL writes no result */
+    /* NULL puts it beside the result, as OUTPUT.checkpoint; with no result either, there is none.
+     */
+    const char *checkpoint;
     bool force, resume;
     /* Each may be NULL. */
     void (*warn)(void *context, const char *warning);
     void (*progress)(void *context, int64_t step, int64_t steps);
+    /* At the last step, while the checkpoint is still there; not for a result that was finished. */
+    bool (*finish)(void *context, Solver *solver, Error *error);
     void *context;
-    const volatile sig_atomic_t
-        *stop; /* a signal's number once the run should checkpoint and end */
+    /* A signal's number once the run should checkpoint and end. */
+    const volatile sig_atomic_t *stop;
 } RunOptions;
 
 typedef struct {
@@ -23,11 +28,16 @@ typedef struct {
     int64_t step;              /* reached */
     int64_t resumed_from_step; /* or −1 */
     int stopped_by;            /* the signal, or 0 if the run came to its end */
-    double seconds, mlups;
+    bool was_finished;         /* there was nothing left to resume, and no time is known */
+    bool faulted;              /* as solver_faulted; the one member that is set after a failure */
+    double seconds, mlups;     /* with the steps before the checkpoint */
     FieldSummary fields[MAX_FIELDS];
 } RunSummary;
 
 /* Being stopped is no failure. */
 bool run_case(const Case *c, const RunOptions *options, RunSummary *summary, Error *error);
+
+/* A result file of one snapshot, the present one. It replaces any file of that name, atomically. */
+bool run_write_snapshot(Solver *solver, const char *path, bool source, Error *error);
 
 #endif

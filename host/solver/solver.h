@@ -3,6 +3,7 @@
 #define TRAPEZE_SOLVER_SOLVER_H
 
 #include "host/case/case.h"
+#include "host/lower/survey.h"
 #include "kernels/backend.h"
 
 typedef enum { BACKEND_AUTO, BACKEND_CPU, BACKEND_CUDA } BackendChoice;
@@ -10,6 +11,9 @@ typedef enum { BACKEND_AUTO, BACKEND_CPU, BACKEND_CUDA } BackendChoice;
 /* `reason` gets a line such as "using the CPU (AVX2): no CUDA driver". CUDA never falls back. */
 bool solver_choose_backend(BackendChoice choice, const Backend **backend, char reason[512],
                            Error *error);
+/* The same for a process that will not use the first GPU. */
+bool solver_choose_backend_on(int device, BackendChoice choice, const Backend **backend,
+                              char reason[512], Error *error);
 
 typedef struct {
     const Backend *backend;
@@ -27,6 +31,11 @@ typedef struct {
 
 typedef struct Solver Solver;
 
+/* The most bytes that this process will need. It is quick at any size, and allocates no lattice. */
+bool solver_footprint(const Case *c, const SolverOptions *options, Footprint *needed, Error *error);
+/* Refuses a lattice that does not fit in what is free now, saying what it needs. */
+bool solver_check_memory(const Case *c, const SolverOptions *options, Error *error);
+
 /* Surveys the case and sets the initial state. The case outlives the solver. Solvers of different
  * cases may work on different threads at once. */
 bool solver_create(const Case *c, const SolverOptions *options, Solver **solver, Error *error);
@@ -37,6 +46,16 @@ bool solver_advance(Solver *solver, int64_t steps, Error *error);
 
 int64_t solver_step(const Solver *solver);
 double solver_seconds(const Solver *solver); /* spent stepping */
+int solver_threads(const Solver *solver);
+const Survey *solver_survey(const Solver *solver);
+
+/* Whether the solution itself has failed, by a blow-up or a missing root, and not the machine. */
+bool solver_faulted(const Solver *solver);
+
+/* From now on the velocity is this, in the case's units: for each axis of the case an array over
+ * the nodes, x fastest, which is copied. Before the first step it also enters the initial state.
+ * The first call builds the lattice again; later ones are cheap. For one process only. */
+bool solver_set_velocity(Solver *solver, const double *const velocity[3], Error *error);
 
 /* φ, and Q·Δt if asked for, at the present step; valid until the next call on the solver. */
 bool solver_fields(Solver *solver, bool source, Snapshot *snapshot, Error *error);

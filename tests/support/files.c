@@ -53,10 +53,6 @@ const char *read_file(const char *path, size_t *size) {
     return bytes;
 }
 
-bool file_exists(const char *path) {
-    return access(path, F_OK) == 0;
-}
-
 const char *formatted(const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);

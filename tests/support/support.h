@@ -10,6 +10,7 @@
 
 #include "host/base/process.h"
 #include "host/case/case.h"
+#include "host/io/file.h"
 
 /* Moves into a new, empty folder, and removes it again:
  *   TestSuite(name, .init = scratch_enter, .fini = scratch_leave); */
@@ -20,7 +21,6 @@ void write_file(const char *path, const char *text);
 void write_bytes(const char *path, const void *bytes, size_t count);
 /* With a NUL after its last byte; `size` may be NULL. */
 const char *read_file(const char *path, size_t *size);
-bool file_exists(const char *path);
 
 /* A file of the checkout: SOURCE_PATH("cases/paper/allen_cahn.yaml"). */
 #define SOURCE_PATH(relative) TRAPEZE_SOURCE_DIR "/" relative

@@ -1,0 +1,163 @@
+/* trapeze run */
+#include <limits.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "host/base/text.h"
+#include "host/cli/command.h"
+#include "host/cli/run_summary.h"
+#include "host/solver/launcher.h"
+#include "host/solver/ranks.h"
+
+typedef struct {
+    Arguments arguments; /* quiet on every rank but the first */
+    Ranks *ranks;
+    Case *c;
+    char output[PATH_MAX];
+    RunOptions options;
+    Progress progress;
+} Job;
+
+static bool is_same_file(const char *a, const char *b) {
+    struct stat first, second;
+    return stat(a, &first) == 0 && stat(b, &second) == 0 && first.st_dev == second.st_dev &&
+           first.st_ino == second.st_ino;
+}
+
+static bool name_output(Job *job, Error *error) {
+    const char *path = job->arguments.operands[0];
+    const char *given = flag_value(&job->arguments, "output");
+    const char *name = strrchr(path, '/') ? strrchr(path, '/') + 1 : path;
+    const char *dot = strrchr(name, '.');
+    bool has_extension = dot && dot > name && dot[1 + strspn(dot + 1, "0123456789")] != '\0';
+    text_format(job->output, sizeof job->output, "%.*s.nc",
+                (int)(has_extension ? (size_t)(dot - name) : strlen(name)), name);
+    job->options.output = given ? given : job->output;
+    if (given && !given[0])
+        return REFUSE(error, "--output needs the name of a file");
+    return !is_same_file(path, job->options.output) ||
+           REFUSE(error, "the output, %s, is the case itself; choose another with -o",
+                  job->options.output);
+}
+
+static void show_warning(void *context, const char *warning) {
+    (void)context;
+    print_warning(warning);
+}
+
+static void show_progress(void *context, int64_t step, int64_t steps) {
+    char what[64];
+    text_format(what, sizeof what, "step %lld of %lld", (long long)step, (long long)steps);
+    progress_update(context, (double)step, (double)steps, what);
+}
+
+static bool choose_backend(Job *job, Error *error) {
+    char reason[512];
+    SolverOptions *solver = &job->options.solver;
+    *solver = (SolverOptions){.threads = job->arguments.threads, .ranks = job->ranks};
+    if (!solver_choose_backend_on(ranks_world(job->ranks).rank_on_node, job->arguments.backend,
+                                  &solver->backend, reason, error))
+        return false;
+    if (job->arguments.backend == BACKEND_AUTO)
+        print_note(&job->arguments, "%s", reason);
+    return true;
+}
+
+static bool prepare(Job *job, Error *error) {
+    const Arguments *arguments = &job->arguments;
+    job->options = (RunOptions){.force = arguments->force,
+                                .resume = flag_value(arguments, "resume") != NULL,
+                                .warn = show_warning,
+                                .progress = show_progress,
+                                .context = &job->progress};
+    if (!case_load(arguments->operands[0], arguments->overrides, &job->c, error))
+        return false;
+    for (int i = 0; ranks_is_root(job->ranks) && i < job->c->warning_count; i++)
+        print_warning(job->c->warnings[i]);
+    return name_output(job, error) && choose_backend(job, error);
+}
+
+static bool report(const Job *job, const RunSummary *summary, Error *error) {
+    if (summary->stopped_by)
+        return FAIL(error,
+                    "stopped by %s at step %lld of %lld, with a checkpoint; the same "
+                    "command with --resume goes on from there",
+                    summary->stopped_by == SIGINT    ? "SIGINT"
+                    : summary->stopped_by == SIGTERM ? "SIGTERM"
+                                                     : "SIGUSR1",
+                    (long long)summary->step, (long long)job->c->steps);
+    if (!ranks_is_root(job->ranks))
+        return true;
+    if (job->arguments.json)
+        return print_json(run_summary_json(job->c, &job->options, summary), error);
+    run_summary_print(job->c, &job->options, summary);
+    return true;
+}
+
+static int run_job(Job *job, Error *error) {
+    if (!ranks_agree(job->ranks, prepare(job, error), error))
+        return (int)error->status;
+    RunSummary summary;
+    job->options.stop = catch_stop_signals();
+    job->progress = progress_begin(&job->arguments);
+    bool ok = run_case(job->c, &job->options, &summary, error);
+    progress_end(&job->progress);
+    if (ok && report(job, &summary, error))
+        return STATUS_OK;
+    return ok && summary.stopped_by ? 128 + summary.stopped_by : (int)error->status;
+}
+
+/* Without MPI the ranks cannot agree on who speaks. A launcher ends the job when one of them fails,
+ * so the others give the first time to do it. */
+static int refuse_launch(Error *error) {
+    if (launcher_find().rank > 0 && error->status == STATUS_BAD_INPUT) {
+        error->message[0] = '\0';
+        sleep(3);
+    }
+    return (int)error->status;
+}
+
+/* One rank says all there is to say, before any of them ends. */
+static void leave_ranks(Ranks *ranks, int status, Error *error) {
+    if (status != STATUS_OK && ranks_is_reporter(ranks))
+        fprintf(stderr, "%s\n", error->message);
+    error->message[0] = '\0';
+    fflush(stdout);
+    ranks_leave(ranks, status);
+}
+
+static int run(const Arguments *arguments, Error *error) {
+    Job job = {.arguments = *arguments};
+    if (!ranks_join(&job.ranks, error))
+        return refuse_launch(error);
+    job.arguments.quiet |= !ranks_is_root(job.ranks);
+    int status = run_job(&job, error);
+    if (job.c)
+        case_free(job.c);
+    if (job.ranks)
+        leave_ranks(job.ranks, status, error);
+    return status;
+}
+
+static const Flag flags[] = {
+    {"output", 'o', "FILE", "The result; by default the case's name with .nc, in this folder"},
+    {"resume", 0, NULL, "Go on from the checkpoint, if there is one; do nothing if finished"},
+    {0},
+};
+
+const Command run_command = {
+    .name = "run",
+    .operands = "CASE",
+    .least_operands = 1,
+    .most_operands = 1,
+    .summary = "Run a case and write its result as netCDF",
+    .details = "The result can be opened while the run goes on. A checkpoint is written beside it "
+               "at intervals, and on SIGTERM, SIGINT and SIGUSR1, which also end the run. Under "
+               "mpirun or srun the lattice is split over the ranks.",
+    .example = "trapeze run case.yaml --set L=512 -o fine.nc",
+    .takes = TAKES_SET | TAKES_BACKEND | TAKES_THREADS | TAKES_JSON | TAKES_FORCE,
+    .flags = flags,
+    .run = run,
+};

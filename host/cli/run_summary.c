@@ -1,0 +1,87 @@
+#include "host/cli/run_summary.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "host/base/text.h"
+#include "host/cli/command.h"
+
+static json_t *field_json(const FieldSummary *field) {
+    json_t *object =
+        json_pack("{so so so so}", "min", json_finite(field->min), "max", json_finite(field->max),
+                  "mean", json_finite(field->mean), "integral", json_finite(field->integral));
+    if (field->has_error) {
+        json_object_set_new(object, "l2_error", json_finite(field->l2_error));
+        json_object_set_new(object, "max_error", json_finite(field->max_error));
+    }
+    return object;
+}
+
+/* A file's name need not be UTF-8, as JSON must; that is no reason to lose the summary. */
+static json_t *path_json(const char *path) {
+    json_t *string = json_string(path);
+    char *ascii = string ? NULL : strdup(path);
+    for (char *byte = ascii; byte && *byte; byte++)
+        *byte = (unsigned char)*byte > 127 ? '?' : *byte;
+    string = ascii ? json_string(ascii) : string;
+    free(ascii);
+    return string;
+}
+
+json_t *run_summary_json(const Case *c, const RunOptions *options, const RunSummary *summary) {
+    json_t *nodes = json_array(), *fields = json_object();
+    for (int axis = 0; axis < c->axes; axis++)
+        json_array_append_new(nodes, json_integer(c->nodes[axis]));
+    for (int field = 0; field < c->field_count; field++)
+        json_object_set_new(fields, c->fields[field].name, field_json(&summary->fields[field]));
+    json_t *object = json_pack(
+        "{ss si si so sI so so so so so}", "backend", options->solver.backend->name, "threads",
+        summary->threads, "ranks", summary->ranks, "nodes", nodes, "steps", (json_int_t)c->steps,
+        "time", json_finite(c->end), "seconds", json_finite(summary->seconds), "mlups",
+        json_finite(summary->mlups), "output", path_json(options->output), "fields", fields);
+    if (summary->resumed_from_step >= 0)
+        json_object_set_new(object, "resumed_from_step", json_integer(summary->resumed_from_step));
+    return object;
+}
+
+static void print_effort(const RunOptions *options, const RunSummary *summary) {
+    printf(" in %s: %.*f MLUPS (%s, ", text_of_seconds(summary->seconds).text,
+           summary->mlups < 10 ? 2 : 0, summary->mlups, options->solver.backend->name);
+    if (summary->ranks > 1)
+        printf("%d ranks of ", summary->ranks);
+    printf("%d thread%s)", summary->threads, summary->threads == 1 ? "" : "s");
+    if (summary->resumed_from_step >= 0)
+        printf(", resumed from step %lld", (long long)summary->resumed_from_step);
+}
+
+static void print_fields(const Case *c, const RunSummary *summary) {
+    int width = (int)strlen("field");
+    bool any_error = false;
+    for (int field = 0; field < c->field_count; field++) {
+        int length = (int)strlen(c->fields[field].name);
+        width = length > width ? length : width;
+        any_error |= summary->fields[field].has_error;
+    }
+    printf("%-*s %13s %13s %13s%s\n", width, "field", "min", "max", "mean",
+           any_error ? "    L2 error   max error" : "");
+    for (int k = 0; k < c->field_count; k++) {
+        const FieldSummary *field = &summary->fields[k];
+        printf("%-*s %13.6g %13.6g %13.6g", width, c->fields[k].name, field->min, field->max,
+               field->mean);
+        if (field->has_error)
+            printf(" %11.3e %11.3e", field->l2_error, field->max_error);
+        putchar('\n');
+    }
+}
+
+void run_summary_print(const Case *c, const RunOptions *options, const RunSummary *summary) {
+    for (int axis = 0; axis < c->axes; axis++)
+        printf("%s%lld", axis ? " × " : "", (long long)c->nodes[axis]);
+    printf(" nodes, %lld step%s to t = %g", (long long)c->steps, c->steps == 1 ? "" : "s", c->end);
+    if (!summary->was_finished)
+        print_effort(options, summary);
+    putchar('\n');
+    print_fields(c, summary);
+    printf(summary->was_finished ? "%s was finished already\n" : "wrote %s\n", options->output);
+}

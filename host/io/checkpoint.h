@@ -1,0 +1,38 @@
+/* The state of a run, in a netCDF file that ends with a checksum of all that comes before it. */
+#ifndef TRAPEZE_IO_CHECKPOINT_H
+#define TRAPEZE_IO_CHECKPOINT_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#include "host/base/error.h"
+
+typedef struct {
+    const char *fingerprint, *case_text;
+    int64_t layers, layer_nodes;
+    int densities; /* per node */
+    size_t real_size;
+    /* These are stored by the writer, and filled in by the reader. */
+    int64_t step;
+    double seconds;
+    int watchdog_count;
+    double *watchdog;
+} CheckpointInfo;
+
+/* To be freed even where creating or opening it has failed. */
+typedef struct Checkpoint Checkpoint;
+
+/* Any earlier checkpoint stays until `checkpoint_commit` has made this one durable. */
+bool checkpoint_create(const char *path, const CheckpointInfo *info, Checkpoint **checkpoint,
+                       Error *error);
+/* The next layers, as [density][node of the layers]. */
+bool checkpoint_append(Checkpoint *checkpoint, int64_t layers, const void *densities, Error *error);
+bool checkpoint_commit(Checkpoint *checkpoint, Error *error);
+
+/* Refuses a file that is damaged, newer, or of another case than the one in `info`. */
+bool checkpoint_open(const char *path, CheckpointInfo *info, Checkpoint **checkpoint, Error *error);
+bool checkpoint_read_next(Checkpoint *checkpoint, int64_t layers, void *densities, Error *error);
+
+void checkpoint_free(Checkpoint *checkpoint);
+
+#endif

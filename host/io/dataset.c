@@ -1,0 +1,102 @@
+#include "host/io/dataset.h"
+
+#include <netcdf_mem.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "host/base/text.h"
+#include "host/io/netcdf_lock.h"
+
+Dataset dataset_create(bool large) {
+    netcdf_lock();
+    Dataset dataset = {.id = -1};
+    dataset.status =
+        nc_create_mem("in-memory", large ? NC_64BIT_DATA : NC_64BIT_OFFSET, 0, &dataset.id);
+    return dataset;
+}
+
+int dataset_dimension(Dataset *dataset, const char *name, size_t length) {
+    int dimension = -1;
+    if (dataset->status == NC_NOERR)
+        dataset->status = nc_def_dim(dataset->id, name, length, &dimension);
+    return dimension;
+}
+
+int dataset_variable(Dataset *dataset, const char *name, nc_type type, int rank,
+                     const int *dimensions) {
+    int variable = -1;
+    if (dataset->status == NC_NOERR)
+        dataset->status = nc_def_var(dataset->id, name, type, rank, dimensions, &variable);
+    return variable;
+}
+
+void dataset_put_text(Dataset *dataset, int variable, const char *name, const char *text) {
+    if (dataset->status == NC_NOERR && text)
+        dataset->status = nc_put_att_text(dataset->id, variable, name, strlen(text), text);
+}
+
+void dataset_put_numbers(Dataset *dataset, int variable, const char *name, nc_type type, int count,
+                         const double *numbers) {
+    if (dataset->status == NC_NOERR)
+        dataset->status =
+            nc_put_att_double(dataset->id, variable, name, type, (size_t)count, numbers);
+}
+
+void dataset_end_definitions(Dataset *dataset) {
+    if (dataset->status == NC_NOERR)
+        dataset->status = nc_enddef(dataset->id);
+}
+
+void dataset_put_values(Dataset *dataset, int variable, const double *values) {
+    if (dataset->status == NC_NOERR)
+        dataset->status = nc_put_var_double(dataset->id, variable, values);
+}
+
+bool dataset_save(Dataset *dataset, const File *file, Error *error) {
+    NC_memio image = {0};
+    if (dataset->status == NC_NOERR)
+        dataset->status = nc_close_memio(dataset->id, &image);
+    else if (dataset->id >= 0)
+        nc_abort(dataset->id);
+    netcdf_unlock();
+    bool ok = dataset->status == NC_NOERR
+                  ? file_write(file, 0, image.memory, image.size, error)
+                  : FAIL(error, "cannot write %s: %s", file->name, nc_strerror(dataset->status));
+    free(image.memory);
+    return ok;
+}
+
+/* The descriptor's own name is free of all that netCDF gives a meaning, backslashes included. */
+bool dataset_open(const File *file, int *id, Error *error) {
+    char path[32];
+    text_format(path, sizeof path, "/proc/self/fd/%d", file->descriptor);
+    int status = nc_open(path, NC_NOWRITE, id);
+    return status == NC_NOERR ||
+           REFUSE(error, "cannot read %s: %s", file->name, nc_strerror(status));
+}
+
+static const char *string_attribute(int id, int variable, const char *name, Arena *arena) {
+    char *string = NULL;
+    if (nc_get_att_string(id, variable, name, &string) != NC_NOERR)
+        return NULL;
+    const char *copy = string ? arena_copy(arena, string) : NULL;
+    nc_free_string(1, &string);
+    return copy;
+}
+
+const char *dataset_text(int id, int variable, const char *name, Arena *arena) {
+    nc_type type = NC_NAT;
+    size_t length = 0;
+    if (nc_inq_att(id, variable, name, &type, &length) != NC_NOERR)
+        return NULL;
+    if (type == NC_STRING && length == 1)
+        return string_attribute(id, variable, name, arena);
+    char *text = type == NC_CHAR ? arena_allocate(arena, length + 1, 1) : NULL;
+    return text && nc_get_att_text(id, variable, name, text) == NC_NOERR ? text : NULL;
+}
+
+bool dataset_numbers(int id, int variable, const char *name, int count, double *numbers) {
+    size_t length = 0;
+    return nc_inq_attlen(id, variable, name, &length) == NC_NOERR && length == (size_t)count &&
+           nc_get_att_double(id, variable, name, numbers) == NC_NOERR;
+}

@@ -1,0 +1,148 @@
+#include "host/io/result_format.h"
+
+#include <string.h>
+
+#include "host/base/text.h"
+#include "host/io/dataset.h"
+
+const char *const result_quantities[QUANTITY_COUNT] = {"integral", "min", "max", "field", "source"};
+const char *const result_axes[3] = {"x", "y", "z"};
+
+typedef struct {
+    Dataset dataset;
+    const ResultInfo *info;
+    int dimensions[4]; /* time, then the axes from the last to x */
+} Header;
+
+/* CF takes a variable with no units to be a pure number, which it spells "1". */
+static const char *units_or_one(const char *units) {
+    return units && units[0] ? units : "1";
+}
+
+/* The units of a field times `other` to a power. */
+static void put_derived_units(Header *header, int variable, const char *units, const char *other,
+                              int power) {
+    Text text = {0};
+    if (strcmp(units_or_one(other), "1") == 0)
+        text_append(&text, "%s", units_or_one(units));
+    else if (strcmp(units_or_one(units), "1") == 0)
+        text_append(&text, "(%s)^%d", other, power);
+    else
+        text_append(&text, "(%s) (%s)^%d", units, other, power);
+    dataset_put_text(&header->dataset, variable, "units", text.failed ? NULL : text.data);
+    text_free(&text);
+}
+
+static bool is_taken(const Header *header, const char *name) {
+    for (int field = 0; field < result_field_count(header->info); field++)
+        if (strcmp(name, header->info->variables[field].name) == 0)
+            return true;
+    int variable = 0;
+    return nc_inq_varid(header->dataset.id, name, &variable) == NC_NOERR;
+}
+
+/* Fields keep their names. What is derived from one gives way, by trailing underscores. */
+static int define_variable(Header *header, int field, int quantity) {
+    const ResultInfo *info = header->info;
+    Text name = {0};
+    text_append(&name, "%s", info->variables[field].name);
+    if (quantity != QUANTITY_FIELD)
+        text_append(&name, "_%s", result_quantities[quantity]);
+    while (quantity != QUANTITY_FIELD && !name.failed && is_taken(header, name.data))
+        text_append(&name, "_");
+    bool series = quantity < SERIES_COUNT;
+    int variable = dataset_variable(&header->dataset, name.failed ? "" : name.data,
+                                    info->single && !series ? NC_FLOAT : NC_DOUBLE,
+                                    series ? 1 : 1 + info->axes, header->dimensions);
+    text_free(&name);
+    return variable;
+}
+
+static void define_quantity(Header *header, int field, int quantity) {
+    static const char *const descriptions[QUANTITY_COUNT] = {"integral of ", "minimum of ",
+                                                             "maximum of ", "", "source of "};
+    Dataset *dataset = &header->dataset;
+    const ResultInfo *info = header->info;
+    const ResultVariable *of = &info->variables[field];
+    int variable = define_variable(header, field, quantity);
+    char long_name[NC_MAX_NAME + 16];
+    text_format(long_name, sizeof long_name, "%s%s", descriptions[quantity], of->name);
+    dataset_put_text(dataset, variable, "long_name", long_name);
+    if (quantity == SERIES_INTEGRAL)
+        put_derived_units(header, variable, of->units, info->length_units, info->axes);
+    else if (quantity == QUANTITY_SOURCE)
+        put_derived_units(header, variable, of->units, info->time_units, -1);
+    else
+        dataset_put_text(dataset, variable, "units", units_or_one(of->units));
+    dataset_put_text(dataset, variable, QUANTITY_ATTRIBUTE, result_quantities[quantity]);
+    dataset_put_numbers(dataset, variable, FIELD_ATTRIBUTE, NC_INT, 1, &(double){field});
+}
+
+static int define_axis(Header *header, int axis) {
+    static const char *const letters[3] = {"X", "Y", "Z"};
+    Dataset *dataset = &header->dataset;
+    const ResultInfo *info = header->info;
+    int *dimension = &header->dimensions[info->axes - axis];
+    *dimension = dataset_dimension(dataset, result_axes[axis], (size_t)info->nodes[axis]);
+    int variable = dataset_variable(dataset, result_axes[axis], NC_DOUBLE, 1, dimension);
+    dataset_put_text(dataset, variable, "long_name", result_axes[axis]);
+    dataset_put_text(dataset, variable, "units", units_or_one(info->length_units));
+    dataset_put_text(dataset, variable, "axis", letters[axis]);
+    dataset_put_text(dataset, variable, "positive", axis == 2 ? "up" : NULL);
+    dataset_put_numbers(dataset, variable, "trapeze_origin", NC_DOUBLE, 1, &info->origin[axis]);
+    dataset_put_numbers(dataset, variable, "trapeze_size", NC_DOUBLE, 1, &info->size[axis]);
+    dataset_put_numbers(dataset, variable, "trapeze_periodic", NC_INT, 1,
+                        &(double){info->periodic[axis]});
+    return variable;
+}
+
+static void define_records(Header *header) {
+    Dataset *dataset = &header->dataset;
+    int time = dataset_variable(dataset, "time", NC_DOUBLE, 1, header->dimensions);
+    dataset_put_text(dataset, time, "long_name", "time");
+    dataset_put_text(dataset, time, "units", units_or_one(header->info->time_units));
+    int fields = result_field_count(header->info);
+    for (int field = 0; field < fields; field++)
+        for (int series = 0; series < SERIES_COUNT; series++)
+            define_quantity(header, field, series);
+    for (int field = 0; field < fields; field++)
+        define_quantity(header, field, QUANTITY_FIELD);
+    for (int field = 0; field < header->info->variable_count - fields; field++)
+        define_quantity(header, field, QUANTITY_SOURCE);
+}
+
+/* There is no date, so that equal runs give equal files. */
+static void describe(Dataset *dataset, const ResultInfo *info) {
+    dataset_put_text(dataset, NC_GLOBAL, "Conventions", "CF-1.8");
+    dataset_put_text(dataset, NC_GLOBAL, "title",
+                     info->title && info->title[0] ? info->title : UNTITLED);
+    dataset_put_text(dataset, NC_GLOBAL, "source", "trapeze " TRAPEZE_VERSION);
+    dataset_put_text(dataset, NC_GLOBAL, "history", "computed by trapeze from trapeze_case");
+    dataset_put_text(dataset, NC_GLOBAL, "trapeze_version", TRAPEZE_VERSION);
+    dataset_put_numbers(dataset, NC_GLOBAL, "trapeze_format", NC_INT, 1, &(double){RESULT_FORMAT});
+    dataset_put_text(dataset, NC_GLOBAL, "trapeze_case", info->case_text);
+    dataset_put_text(dataset, NC_GLOBAL, "trapeze_fingerprint", info->fingerprint);
+}
+
+/* More programs read CDF-2, but it holds no variable of 4 GiB to a record. Coordinates are double
+ * even where the fields are not. */
+static bool needs_cdf5(const ResultInfo *info) {
+    int64_t longest = info->nodes[0];
+    for (int axis = 1; axis < info->axes; axis++)
+        longest = info->nodes[axis] > longest ? info->nodes[axis] : longest;
+    return result_variable_bytes(info) > UINT32_MAX - 3 || 8 * longest > UINT32_MAX - 3;
+}
+
+bool result_write_header(const ResultInfo *info, const File *file, Error *error) {
+    Header header = {.dataset = dataset_create(needs_cdf5(info)), .info = info};
+    describe(&header.dataset, info);
+    header.dimensions[0] = dataset_dimension(&header.dataset, "time", NC_UNLIMITED);
+    int coordinates[3] = {0};
+    for (int axis = info->axes - 1; axis >= 0; axis--)
+        coordinates[axis] = define_axis(&header, axis);
+    define_records(&header);
+    dataset_end_definitions(&header.dataset);
+    for (int axis = 0; axis < info->axes; axis++)
+        dataset_put_values(&header.dataset, coordinates[axis], info->coordinates[axis]);
+    return dataset_save(&header.dataset, file, error);
+}

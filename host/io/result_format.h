@@ -1,0 +1,41 @@
+/* What the writer and the reader of results agree on. docs/formats.md describes the file. */
+#ifndef TRAPEZE_IO_RESULT_FORMAT_H
+#define TRAPEZE_IO_RESULT_FORMAT_H
+
+#include "host/io/file.h"
+#include "host/io/result_reader.h"
+
+enum { RESULT_FORMAT = 1 };
+
+/* CF wants a title of every file. */
+#define UNTITLED "trapeze result"
+
+/* A variable's name can be taken by a field, so these two attributes say what it holds. */
+#define FIELD_ATTRIBUTE "trapeze_field"
+#define QUANTITY_ATTRIBUTE "trapeze_quantity"
+
+/* The first are those of Series. */
+enum { QUANTITY_FIELD = SERIES_COUNT, QUANTITY_SOURCE, QUANTITY_COUNT };
+
+extern const char *const result_quantities[QUANTITY_COUNT];
+extern const char *const result_axes[3];
+
+static inline int result_field_count(const ResultInfo *info) {
+    int count = 0;
+    while (count < info->variable_count && !info->variables[count].is_source)
+        count++;
+    return count;
+}
+
+static inline int64_t result_variable_bytes(const ResultInfo *info) {
+    return info->nodes[0] * info->nodes[1] * info->nodes[2] * (info->single ? 4 : 8);
+}
+
+/* All of the file but its records. Each holds the time, every field's series, then the variables.
+ */
+bool result_write_header(const ResultInfo *info, const File *file, Error *error);
+
+/* Whether the variables of the records are still in that order. */
+bool result_is_in_order(const ResultReader *reader);
+
+#endif

@@ -1,0 +1,148 @@
+#include "host/io/result_writer.h"
+
+#include <stdlib.h>
+
+#include "host/io/classic.h"
+#include "host/io/result_format.h"
+
+/* The buffer stays in the cache between its filling and the kernel's copy. */
+enum { BUFFER_BYTES = 1 << 18 };
+
+struct ResultWriter {
+    File file;
+    Records records;
+    int field_count;
+    bool single;
+    int64_t record; /* being written */
+    int64_t offset; /* in the file, of the buffer */
+    size_t used;
+    union {
+        double doubles[BUFFER_BYTES / sizeof(double)];
+        float floats[BUFFER_BYTES / sizeof(float)];
+        char bytes[BUFFER_BYTES];
+    } buffer;
+};
+
+static ResultWriter *new_writer(const ResultInfo *info) {
+    ResultWriter *writer = malloc(sizeof *writer);
+    if (writer) {
+        writer->file = FILE_CLOSED;
+        writer->field_count = result_field_count(info);
+        writer->single = info->single;
+    }
+    return writer;
+}
+
+void result_writer_free(ResultWriter *writer) {
+    if (writer)
+        file_close(&writer->file);
+    free(writer);
+}
+
+static bool hand_over(bool ok, ResultWriter *made, ResultWriter **writer) {
+    if (!ok)
+        result_writer_free(made);
+    *writer = ok ? made : NULL;
+    return ok;
+}
+
+bool result_create(const char *path, bool replace, const ResultInfo *info, ResultWriter **writer,
+                   Error *error) {
+    ResultWriter *made = new_writer(info);
+    if (!made)
+        return OUT_OF_MEMORY(error);
+    bool ok = file_draft(path, replace, &made->file, error) &&
+              result_write_header(info, &made->file, error) &&
+              classic_find_records(&made->file, &made->records, error);
+    return hand_over(ok, made, writer);
+}
+
+/* Other programs reorder the variables when they copy a file, and keep its attributes. */
+static bool check_layout(ResultWriter *writer, const ResultInfo *info, Error *error) {
+    int64_t expected = (int64_t)sizeof(double) * (1 + SERIES_COUNT * writer->field_count) +
+                       info->variable_count * result_variable_bytes(info);
+    ResultReader *reader = NULL;
+    if (!result_open(writer->file.name, &reader, error))
+        return false;
+    bool ordered = result_is_in_order(reader);
+    result_close(reader);
+    if (!ordered || !classic_is_format(&writer->file) ||
+        !classic_find_records(&writer->file, &writer->records, error) ||
+        writer->records.record_bytes != expected)
+        return REFUSE(error, "%s was rewritten by another program, so the run cannot add to it",
+                      writer->file.name);
+    writer->records.record_count = classic_whole_records(&writer->file, &writer->records);
+    return true;
+}
+
+bool result_reopen(const char *path, const ResultInfo *info, ResultWriter **writer, Error *error) {
+    ResultWriter *made = new_writer(info);
+    if (!made)
+        return OUT_OF_MEMORY(error);
+    bool ok = file_open_to_append(path, &made->file, error) && check_layout(made, info, error);
+    return hand_over(ok, made, writer);
+}
+
+void result_begin(ResultWriter *writer, int64_t record, double time,
+                  double series[][SERIES_COUNT]) {
+    size_t count = (size_t)writer->field_count * SERIES_COUNT;
+    classic_reorder(writer->buffer.doubles, &time, 1, sizeof time);
+    classic_reorder(writer->buffer.doubles + 1, series, count, sizeof(double));
+    writer->used = (1 + count) * sizeof(double);
+    writer->record = record;
+    writer->offset = writer->records.begin + record * writer->records.record_bytes;
+}
+
+static bool drain(ResultWriter *writer, Error *error) {
+    bool ok = file_write(&writer->file, writer->offset, writer->buffer.bytes, writer->used, error);
+    writer->offset += (int64_t)writer->used;
+    writer->used = 0;
+    return ok;
+}
+
+static void encode(ResultWriter *writer, const double *values, size_t count, double divisor) {
+    size_t size = writer->single ? sizeof(float) : sizeof(double);
+    size_t first = writer->used / size;
+    char *encoded = writer->buffer.bytes + writer->used;
+    const void *from = encoded;
+    if (writer->single)
+        for (size_t i = 0; i < count; i++)
+            writer->buffer.floats[first + i] = (float)(values[i] / divisor);
+    else if (divisor != 1)
+        for (size_t i = 0; i < count; i++)
+            writer->buffer.doubles[first + i] = values[i] / divisor;
+    else
+        from = values;
+    classic_reorder(encoded, from, count, size);
+    writer->used += count * size;
+}
+
+bool result_append(ResultWriter *writer, const double *values, size_t count, double divisor,
+                   Error *error) {
+    size_t size = writer->single ? sizeof(float) : sizeof(double);
+    while (count > 0) {
+        if (writer->used == BUFFER_BYTES && !drain(writer, error))
+            return false;
+        size_t room = (BUFFER_BYTES - writer->used) / size;
+        size_t taken = count < room ? count : room;
+        encode(writer, values, taken, divisor);
+        values += taken;
+        count -= taken;
+    }
+    return true;
+}
+
+/* The flush keeps the order of data and count for readers on other machines. */
+bool result_commit(ResultWriter *writer, Error *error) {
+    File *file = &writer->file;
+    if (!drain(writer, error) || !file_flush(file, error))
+        return false;
+    if (writer->record >= writer->records.record_count &&
+        !classic_commit(file, &writer->records, writer->record + 1, error))
+        return false;
+    return !file->draft[0] || file_publish(file, false, error);
+}
+
+bool result_flush(ResultWriter *writer, bool durable, Error *error) {
+    return durable ? file_sync(&writer->file, error) : file_flush(&writer->file, error);
+}

@@ -1,0 +1,30 @@
+/* Writes the result of a run. At every moment the file holds whole snapshots only. */
+#ifndef TRAPEZE_IO_RESULT_WRITER_H
+#define TRAPEZE_IO_RESULT_WRITER_H
+
+#include "host/io/result_reader.h"
+
+typedef struct ResultWriter ResultWriter;
+
+/* The file takes its name, and replaces any other, once its first snapshot is whole. Of `info`, the
+ * records and the sources' names and units are not read. Until the writer is freed no other can
+ * have this path. */
+bool result_create(const char *path, bool replace, const ResultInfo *info, ResultWriter **writer,
+                   Error *error);
+
+/* To go on with a file that was created with the same `info`. Changes nothing by itself. */
+bool result_reopen(const char *path, const ResultInfo *info, ResultWriter **writer, Error *error);
+
+void result_writer_free(ResultWriter *writer);
+
+/* A snapshot is `result_begin`, every value of every variable in order, and `result_commit`. The
+ * record is the next one, or one that is written again. */
+void result_begin(ResultWriter *writer, int64_t record, double time, double series[][SERIES_COUNT]);
+bool result_append(ResultWriter *writer, const double *values, size_t count, double divisor,
+                   Error *error);
+bool result_commit(ResultWriter *writer, Error *error);
+
+/* As file_sync if `durable`, else as file_flush. */
+bool result_flush(ResultWriter *writer, bool durable, Error *error);
+
+#endif

@@ -1,0 +1,115 @@
+/* Which back end runs a case, and whether the case fits on it. */
+#include "host/base/machine.h"
+#include "host/base/text.h"
+#include "host/lower/lower.h"
+#include "host/solver/state.h"
+
+bool solver_choose_backend_on(int device, BackendChoice choice, const Backend **backend,
+                              char reason[512], Error *error) {
+    Device found = {0};
+    Error no_gpu = {0};
+    if (choice != BACKEND_CPU && backend_cuda()->probe(device, &found, &no_gpu)) {
+        *backend = backend_cuda();
+        text_format(reason, 512, "using CUDA (%s)%s", found.description,
+                    choice == BACKEND_AUTO ? ": a GPU was found" : "");
+        return true;
+    }
+    if (choice == BACKEND_CUDA)
+        return FAIL(error, "cannot use the CUDA back end: %s", no_gpu.message);
+    *backend = backend_cpu();
+    if (!(*backend)->probe(0, &found, error))
+        return false;
+    text_format(reason, 512, "using the CPU (%s)%s%s", found.description,
+                choice == BACKEND_AUTO ? ": " : "", no_gpu.message);
+    return true;
+}
+
+bool solver_choose_backend(BackendChoice choice, const Backend **backend, char reason[512],
+                           Error *error) {
+    return solver_choose_backend_on(0, choice, backend, reason, error);
+}
+
+/* Ranks that were not bound to cores of their own divide the ones that they share. */
+static int default_threads(World world) {
+    int share =
+        machine_threads_asked() ? machine_threads() : machine_threads() / world.sharing_cores;
+    return share > 1 ? share : 1;
+}
+
+BackendOptions backend_options(const Case *c, const SolverOptions *options) {
+    World world = ranks_world(options->ranks);
+    int64_t layers = c->nodes[c->axes - 1];
+    return (BackendOptions){
+        .slab = ranks_slab(options->ranks, world.rank, layers),
+        .seams = ranks_seams(options->ranks, layers, c->periodic[c->axes - 1]),
+        .threads = options->threads > 0 ? options->threads : default_threads(world),
+        .device = world.rank_on_node,
+        .depth = options->depth,
+        .tile = {options->tile[0], options->tile[1]},
+    };
+}
+
+/* Beside the lattice there are φ₀, kept for the first snapshot, and the norms of each layer. */
+static Footprint footprint_of(const Case *c, const Problem *problem, const SolverOptions *options) {
+    BackendOptions placed = backend_options(c, options);
+    Footprint needed = options->backend->footprint(problem, &placed, c->write_source);
+    double initial = (double)problem_layer_nodes(problem) * c->field_count * sizeof(double);
+    needed.host += (double)placed.slab.count * (initial * (1 + c->write_source) + sizeof(Norms));
+    return needed;
+}
+
+static bool too_big(const Case *c, const SolverOptions *options, double needed, double free_bytes,
+                    const char *memory, Error *error) {
+    error_set(error, STATUS_BAD_INPUT, &c->nodes_place, "a lattice of %lld",
+              (long long)c->nodes[0]);
+    for (int axis = 1; axis < c->axes; axis++)
+        error_append(error, " × %lld", (long long)c->nodes[axis]);
+    error_append(error,
+                 " nodes needs %s of %s%s, and %s is free; use fewer nodes, %sor more "
+                 "machines under mpirun",
+                 text_of_bytes(needed).text, memory, options->ranks ? " for its part here" : "",
+                 text_of_bytes(free_bytes).text,
+                 c->scheme.precision == PRECISION_DOUBLE ? "scheme.precision: single, " : "");
+    return false;
+}
+
+bool check_fit(const Case *c, const Problem *problem, const SolverOptions *options, Error *error) {
+    /* Asking the kernel what is free takes longer than a tiny run. */
+    const double negligible_bytes = 4e6;
+    World world = ranks_world(options->ranks);
+    if (world.count > problem_layers(problem))
+        return REFUSE_AT(error, &c->nodes_place,
+                         "%d ranks cannot share the %lld nodes along %c, the axis that is split; "
+                         "use at most that many ranks",
+                         world.count, (long long)problem_layers(problem), "xyz"[c->axes - 1]);
+    Footprint needed = footprint_of(c, problem, options);
+    Device device = {0};
+    if (needed.device > 0 && !options->backend->probe(world.rank_on_node, &device, error))
+        return false;
+    if (needed.device > device.free_bytes)
+        return too_big(c, options, needed.device, device.free_bytes, "GPU memory", error);
+    double on_node = needed.host * world.count_on_node;
+    if (on_node < negligible_bytes)
+        return true;
+    double free_bytes = machine_free_memory();
+    return on_node <= free_bytes || too_big(c, options, on_node, free_bytes, "memory", error);
+}
+
+bool solver_footprint(const Case *c, const SolverOptions *options, Footprint *needed,
+                      Error *error) {
+    Problem *problem = NULL;
+    if (!lower_case(c, &problem, error))
+        return false;
+    *needed = footprint_of(c, problem, options);
+    lower_free(problem);
+    return true;
+}
+
+bool solver_check_memory(const Case *c, const SolverOptions *options, Error *error) {
+    Problem *problem = NULL;
+    if (!lower_case(c, &problem, error))
+        return false;
+    bool fits = check_fit(c, problem, options, error);
+    lower_free(problem);
+    return fits;
+}

@@ -1,0 +1,116 @@
+/* What went wrong with the solution, where, and what the user can do about it. */
+#include "host/solver/state.h"
+
+_Static_assert(sizeof(Fault) <= MOST_SHARED_BYTES, "ranks share faults");
+
+/* Ranks hold the nodes in order, so of two faults in one step the lower rank's comes first. */
+static Fault first_of_all(const Solver *solver, Fault mine) {
+    const Fault *all = ranks_share(solver->ranks, &mine, sizeof mine);
+    Fault first = {.kind = FAULT_NONE};
+    for (int rank = 0; rank < ranks_world(solver->ranks).count; rank++)
+        if (all[rank].kind != FAULT_NONE &&
+            (first.kind == FAULT_NONE || all[rank].step < first.step))
+            first = all[rank];
+    return first;
+}
+
+static void append_point(const Case *c, const int64_t node[3], Error *error) {
+    for (int axis = 0; axis < c->axes; axis++)
+        error_append(error, "%s%c = %.6g", axis ? ", " : "", "xyz"[axis],
+                     case_coordinate(c, axis, (double)node[axis]));
+}
+
+static void append_moment(const Case *c, Fault fault, Error *error) {
+    error_append(error, " at step %lld of %lld, t = %.6g, ", (long long)fault.step,
+                 (long long)c->steps, case_time(c, fault.step));
+    append_point(c, fault.node, error);
+}
+
+static void append_transport_remedy(const Solver *solver, int field, Error *error) {
+    const double safe_speed = 0.3;
+    const Survey *survey = &solver->survey;
+    if (solver->driven)
+        error_append(error,
+                     "use more steps, so that the velocity that was set crosses under %g "
+                     "cells in one",
+                     safe_speed);
+    else if (survey->speed > safe_speed)
+        error_append(error, "the flow crosses %.3g cells in a step, so use at least %.0f steps",
+                     survey->speed, ceil((double)solver->c->steps * survey->speed / safe_speed));
+    else if (survey->fields[field].cell_peclet > 2)
+        error_append(error, "the cell Péclet number is %.3g, so use more nodes and more steps",
+                     survey->fields[field].cell_peclet);
+    else
+        error_append(error, "use more steps");
+}
+
+/* Stiffness that only arises during the run is not in the survey, so that figure is a guess. */
+static void append_source_remedy(const Solver *solver, Error *error) {
+    const Case *c = solver->c;
+    if (solver->survey.gentle_steps > c->steps)
+        error_append(error,
+                     "the source is too stiff for this time step, so use at least %lld steps",
+                     (long long)solver->survey.gentle_steps);
+    else
+        error_append(error, "try %lld steps", 4 * (long long)c->steps);
+    error_append(error, " (time.steps). If more steps fail at the same time, the solution itself "
+                        "blows up there, or leaves the range in which the source is defined");
+}
+
+static bool keep(Solver *solver, const Error *error) {
+    solver->faulted = true;
+    solver->fault = *error;
+    return false;
+}
+
+bool fault_check(Solver *solver, Fault fault, Error *error) {
+    fault = first_of_all(solver, fault);
+    if (fault.kind == FAULT_NONE)
+        return true;
+    const Field *field = &solver->c->fields[fault.field];
+    error_set(error, STATUS_FAILED, NULL,
+              fault.kind == FAULT_NO_ROOT ? "the implicit step of \"%s\" has no root"
+                                          : "\"%s\" blew up: it is not finite",
+              field->name);
+    append_moment(solver->c, fault, error);
+    error_append(error, "; ");
+    if (field->source.kind == SOURCE_NONE || (solver->survey.unstable && !field->immobile))
+        append_transport_remedy(solver, fault.field, error);
+    else
+        append_source_remedy(solver, error);
+    return keep(solver, error);
+}
+
+/* The survey finds these first, but for a huge lattice, of which it sees a part. */
+bool fault_check_start(Solver *solver, Fault fault, Error *error) {
+    fault = first_of_all(solver, fault);
+    if (fault.kind == FAULT_NONE)
+        return true;
+    const Case *c = solver->c;
+    const Field *field = &c->fields[fault.field];
+    bool off_branch = fault.kind == FAULT_NO_ROOT;
+    error_set(error, STATUS_BAD_INPUT, &field->source.place,
+              "the source of \"%s\" %s at the start, at ", field->name,
+              off_branch ? "grows too fast for the time step" : "is not finite");
+    append_point(c, fault.node, error);
+    if (off_branch)
+        error_append(error, "; try %lld steps",
+                     (long long)(solver->survey.gentle_steps > c->steps
+                                     ? solver->survey.gentle_steps
+                                     : 4 * c->steps));
+    return false;
+}
+
+bool fault_unstable(Solver *solver, int field, int64_t node, double value, Error *error) {
+    const int64_t *nodes = solver->c->nodes;
+    Fault fault = {
+        .step = solver->step,
+        .node = {node % nodes[0], node / nodes[0] % nodes[1], node / nodes[0] / nodes[1]}};
+    error_set(error, STATUS_FAILED, NULL,
+              "\"%s\" blew up: it oscillates from node to node, and has reached %.3g",
+              solver->c->fields[field].name, value);
+    append_moment(solver->c, fault, error);
+    error_append(error, "; ");
+    append_transport_remedy(solver, field, error);
+    return keep(solver, error);
+}

@@ -1,0 +1,77 @@
+#include "host/solver/launcher.h"
+
+#include <dlfcn.h>
+#include <libgen.h>
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "host/base/text.h"
+#include "host/io/file.h"
+
+/* From the program's folder to the installed module; the build defines it if it has MPI. */
+#ifndef MPI_MODULE_FOLDER
+#define MPI_MODULE_FOLDER ""
+#endif
+
+/* Slurm is last, since mpirun may itself start through srun. Only srun sets SLURM_STEP_NUM_TASKS:
+ * a batch script has SLURM_NTASKS and SLURM_PROCID, and is one process all the same. */
+static const struct {
+    const char *rank, *count;
+} launchers[] = {
+    {"OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"},
+    {"MV2_COMM_WORLD_RANK", "MV2_COMM_WORLD_SIZE"},
+    {"PMI_RANK", "PMI_SIZE"},
+    {"SLURM_PROCID", "SLURM_STEP_NUM_TASKS"},
+};
+
+Launch launcher_find(void) {
+    const char *choice = getenv("TRAPEZE_MPI");
+    if (choice && strcmp(choice, "off") == 0)
+        return (Launch){0, 1};
+    for (size_t i = 0; i < sizeof launchers / sizeof *launchers; i++) {
+        const char *rank = getenv(launchers[i].rank), *count = getenv(launchers[i].count);
+        if (rank && count)
+            return (Launch){(int)strtol(rank, NULL, 10), (int)strtol(count, NULL, 10)};
+    }
+    return (Launch){0, 1};
+}
+
+bool launcher_has_mpi(void) {
+    return MPI_MODULE_FOLDER[0] != '\0';
+}
+
+/* It lies beside the program in a build folder, and among the libraries once installed. */
+static bool find_module(char path[PATH_MAX]) {
+    const char *chosen = getenv("TRAPEZE_MPI");
+    if (chosen && strchr(chosen, '/')) {
+        text_format(path, PATH_MAX, "%s", chosen);
+        return file_exists(path);
+    }
+    char program[PATH_MAX] = "";
+    if (!launcher_has_mpi() || readlink("/proc/self/exe", program, sizeof program - 1) < 0)
+        return false;
+    const char *folder = dirname(program);
+    text_format(path, PATH_MAX, "%s/trapeze_mpi.so", folder);
+    if (!file_exists(path))
+        text_format(path, PATH_MAX, "%s/" MPI_MODULE_FOLDER "/trapeze_mpi.so", folder);
+    return file_exists(path);
+}
+
+/* Globally, since MPI's own plug-ins look for its symbols. */
+bool launcher_load_transport(const Transport **transport, Error *error) {
+    char path[PATH_MAX] = "";
+    if (!find_module(path))
+        return REFUSE(error,
+                      "started as one of %d ranks, but this trapeze has no MPI%s%s; build it with "
+                      "-DTRAPEZE_MPI=ON, or start it without mpirun or srun",
+                      launcher_find().count, path[0] ? " module at " : "", path);
+    void *module = dlopen(path, RTLD_NOW | RTLD_GLOBAL);
+    *transport = module ? dlsym(module, TRANSPORT_SYMBOL) : NULL;
+    if (!*transport)
+        return FAIL(error, "cannot load MPI: %s; load the MPI that trapeze was built with",
+                    dlerror());
+    return strcmp((*transport)->version, TRAPEZE_VERSION) == 0 ||
+           FAIL(error, "%s belongs to trapeze %s; install again", path, (*transport)->version);
+}

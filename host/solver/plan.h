@@ -1,0 +1,19 @@
+/* What a run will do, decided from the files that are there already. It writes nothing. */
+#ifndef TRAPEZE_SOLVER_PLAN_H
+#define TRAPEZE_SOLVER_PLAN_H
+
+#include <limits.h>
+
+#include "host/solver/run.h"
+
+typedef struct {
+    char checkpoint[PATH_MAX]; /* empty if the run keeps none */
+    bool from_checkpoint;
+    int64_t records; /* that the result to be resumed holds; 0 if a new one is to be made */
+    bool finished;
+    FieldSummary fields[MAX_FIELDS]; /* of a finished result */
+} Plan;
+
+bool plan_run(const Case *c, const RunOptions *options, Plan *plan, Error *error);
+
+#endif

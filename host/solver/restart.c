@@ -1,0 +1,88 @@
+#include "host/solver/restart.h"
+
+#include "host/io/checkpoint.h"
+#include "host/solver/state.h"
+
+typedef struct {
+    Solver *solver;
+    Checkpoint *checkpoint;
+} Transfer;
+
+static CheckpointInfo describe(Solver *solver) {
+    return (CheckpointInfo){
+        .fingerprint = solver->c->fingerprint,
+        .case_text = solver->c->as_run,
+        .layers = problem_layers(solver->problem),
+        .layer_nodes = solver->layer_nodes,
+        .densities = problem_densities(solver->problem),
+        .real_size = problem_real_size(solver->problem),
+        .step = solver->step,
+        .seconds = solver->seconds,
+        .watchdog_count = solver->c->field_count * (int)(sizeof(FieldWatch) / sizeof(double)),
+        .watchdog = (double *)&solver->watchdog,
+    };
+}
+
+static bool read_lattice(void *context, Layers layers, void *block, Error *error) {
+    const Solver *solver = ((Transfer *)context)->solver;
+    return solver->backend->read_state(solver->lattice, layers, block, error);
+}
+
+static bool write_lattice(void *context, Layers layers, void *block, Error *error) {
+    const Solver *solver = ((Transfer *)context)->solver;
+    return solver->backend->write_state(solver->lattice, layers, block, error);
+}
+
+static bool read_checkpoint(void *context, Layers layers, void *block, Error *error) {
+    return checkpoint_read_next(((Transfer *)context)->checkpoint, layers.count, block, error);
+}
+
+static bool write_checkpoint(void *context, Layers layers, void *block, Error *error) {
+    return checkpoint_append(((Transfer *)context)->checkpoint, layers.count, block, error);
+}
+
+bool restart_save(Solver *solver, const char *path, Error *error) {
+    Ranks *ranks = solver->ranks;
+    bool root = ranks_is_root(ranks);
+    CheckpointInfo info = describe(solver);
+    Transfer transfer = {.solver = solver};
+    Relay relay = {info.layers, state_layer_bytes(solver), read_lattice, write_checkpoint,
+                   &transfer};
+    bool ok =
+        ranks_agree(ranks, !root || checkpoint_create(path, &info, &transfer.checkpoint, error),
+                    error) &&
+        ranks_gather(ranks, &relay, error) &&
+        ranks_agree(ranks, !root || checkpoint_commit(transfer.checkpoint, error), error);
+    checkpoint_free(transfer.checkpoint);
+    return ok;
+}
+
+static bool open_checkpoint(const Case *c, const char *path, CheckpointInfo *info,
+                            Checkpoint **checkpoint, Error *error) {
+    if (checkpoint_open(path, info, checkpoint, error) &&
+        (info->step < c->steps || REFUSE(error, "%s is damaged: it lies beyond the end", path)))
+        return true;
+    if (error->status == STATUS_BAD_INPUT)
+        error_append(error, "; without it, the run starts from the beginning");
+    return false;
+}
+
+bool restart_load(Solver *solver, const char *path, Error *error) {
+    Ranks *ranks = solver->ranks;
+    CheckpointInfo info = describe(solver);
+    Transfer transfer = {.solver = solver};
+    Relay relay = {info.layers, state_layer_bytes(solver), read_checkpoint, write_lattice,
+                   &transfer};
+    bool ok = !ranks_is_root(ranks) ||
+              open_checkpoint(solver->c, path, &info, &transfer.checkpoint, error);
+    ok = ranks_agree(ranks, ok, error) && ranks_scatter(ranks, &relay, error);
+    checkpoint_free(transfer.checkpoint);
+    if (!ok)
+        return false;
+    solver->step = info.step;
+    solver->seconds = info.seconds;
+    ranks_broadcast(ranks, &solver->step, sizeof solver->step);
+    ranks_broadcast(ranks, &solver->seconds, sizeof solver->seconds);
+    ranks_broadcast(ranks, &solver->watchdog, sizeof solver->watchdog);
+    return true;
+}

@@ -1,0 +1,222 @@
+#include "host/solver/run.h"
+
+#include <sys/param.h>
+
+#include "host/base/machine.h"
+#include "host/io/file.h"
+#include "host/solver/plan.h"
+#include "host/solver/restart.h"
+#include "host/solver/snapshots.h"
+#include "host/solver/state.h"
+
+/* Signals, progress and checkpoints are seen to between batches of steps. */
+static const double BATCH_SECONDS = 0.25, LONGEST_BATCH_SECONDS = 4;
+/* The CPU takes up to this many steps in one pass over memory. */
+enum { PASS_STEPS = 16 };
+
+typedef struct {
+    const Case *c;
+    const RunOptions *options;
+    Ranks *ranks;
+    Plan plan;
+    Solver *solver;
+    ResultWriter *writer;
+    int64_t record; /* the next to be written */
+    bool captured;  /* that record waits in the solver */
+    int64_t batch;
+    double checkpointed_at;
+    int signal;
+} Run;
+
+/* The result's last snapshot is on the disk before the checkpoint that could remake it goes. */
+static bool remove_checkpoint(Run *run, Error *error) {
+    const char *path = run->plan.checkpoint;
+    bool ok = !ranks_is_root(run->ranks) ||
+              ((!run->writer || result_flush(run->writer, file_exists(path), error)) &&
+               (!path[0] || file_remove(path, error)));
+    return ranks_agree(run->ranks, ok, error);
+}
+
+static bool capture_if_due(Run *run, Error *error) {
+    const Case *c = run->c;
+    if (!run->options->output || run->solver->step != c->snapshot_steps[run->record])
+        return true;
+    run->captured = true;
+    return solver_capture(run->solver, (Capture){.source = c->write_source, .to_host = true},
+                          error);
+}
+
+static bool write_captured(Run *run, Error *error) {
+    if (!run->captured)
+        return true;
+    run->captured = false;
+    return snapshots_write(run->solver, run->writer, run->record++, run->c->write_source, error);
+}
+
+/* A result that is replaced keeps its checkpoint until the new one has its first snapshot. */
+static bool open_new_result(Run *run, Error *error) {
+    const RunOptions *options = run->options;
+    return snapshots_create(run->solver, options->output, options->force && !options->resume,
+                            run->c->write_source, &run->writer, error) &&
+           capture_if_due(run, error) && write_captured(run, error) &&
+           remove_checkpoint(run, error);
+}
+
+/* Snapshots after the checkpoint are written again where they are, with the same bits: the file
+ * never holds fewer, and what a power cut has spoilt is mended. */
+static bool find_next_record(Run *run, Error *error) {
+    while (run->c->snapshot_steps[run->record] <= run->solver->step)
+        run->record++;
+    return run->record <= run->plan.records ||
+           REFUSE(error,
+                  "%s is damaged: it lacks snapshots from before its checkpoint; remove %s "
+                  "to start from the beginning",
+                  run->options->output, run->plan.checkpoint);
+}
+
+static void pass_on_warnings(const Run *run) {
+    const RunOptions *options = run->options;
+    const Survey *survey = &run->solver->survey;
+    for (int i = 0; options->warn && ranks_is_root(run->ranks) && i < survey->warning_count; i++)
+        options->warn(options->context, survey->warnings[i]);
+}
+
+static bool begin(Run *run, Error *error) {
+    const char *output = run->options->output;
+    const Plan *plan = &run->plan;
+    if (!solver_prepare(run->c, &run->options->solver, &run->solver, error))
+        return false;
+    pass_on_warnings(run);
+    if (plan->records > 0 && !snapshots_reopen(run->solver, output, &run->writer, error))
+        return false;
+    if (!(plan->from_checkpoint ? restart_load(run->solver, plan->checkpoint, error)
+                                : solver_start(run->solver, error)))
+        return false;
+    if (!output)
+        return true;
+    if (plan->records == 0)
+        return open_new_result(run, error);
+    bool ok = find_next_record(run, error);
+    run->record = plan->from_checkpoint ? run->record : 0;
+    return ok && capture_if_due(run, error) && write_captured(run, error);
+}
+
+/* A power of two, for steps that take `seconds` each. */
+static int64_t batch_for(const Run *run, double seconds) {
+    double wanted = fmin(BATCH_SECONDS, 60 * run->c->checkpoint_minutes);
+    int64_t batch = 1;
+    while (batch < MAX_ADVANCE &&
+           (double)(2 * batch) * seconds <= (batch < PASS_STEPS ? LONGEST_BATCH_SECONDS : wanted))
+        batch *= 2;
+    return batch;
+}
+
+/* Until a batch has been timed, we suppose a slow machine. */
+static int64_t first_batch(const Run *run) {
+    const double densities_per_second = 5e8;
+    const Problem *problem = run->solver->problem;
+    double densities = (double)problem_layers(problem) * (double)problem_layer_nodes(problem) *
+                       problem_densities(problem) / ranks_world(run->ranks).count;
+    return batch_for(run, densities / densities_per_second);
+}
+
+typedef struct {
+    int signal;
+    bool checkpoint_is_due;
+    int64_t batch;
+} Poll;
+
+/* A signal to any rank stops all. Rank 0's clock decides the rest. */
+static bool poll_ranks(Run *run, double seconds_per_step) {
+    const volatile sig_atomic_t *stop = run->options->stop;
+    Poll mine = {stop ? *stop : 0,
+                 machine_seconds() - run->checkpointed_at >= 60 * run->c->checkpoint_minutes,
+                 batch_for(run, seconds_per_step)};
+    const Poll *all = ranks_share(run->ranks, &mine, sizeof mine);
+    for (int rank = 0; rank < ranks_world(run->ranks).count && !run->signal; rank++)
+        run->signal = all[rank].signal;
+    run->batch = all[0].batch;
+    return run->signal || all[0].checkpoint_is_due;
+}
+
+/* A checkpoint vouches for the snapshots before it, so they reach the disk first. */
+static bool save_checkpoint(Run *run, Error *error) {
+    bool ok =
+        write_captured(run, error) &&
+        ranks_agree(run->ranks, !run->writer || result_flush(run->writer, true, error), error) &&
+        (!run->plan.checkpoint[0] || restart_save(run->solver, run->plan.checkpoint, error));
+    run->checkpointed_at = machine_seconds();
+    return ok;
+}
+
+static bool take_batch(Run *run, Error *error) {
+    Solver *solver = run->solver;
+    const RunOptions *options = run->options;
+    int64_t until =
+        options->output ? run->c->snapshot_steps[run->record + run->captured] : run->c->steps;
+    int64_t steps = MIN(MIN(run->batch, until - solver->step), solver_most_steps(solver));
+    double before = solver->seconds;
+    if (!solver_launch(solver, steps, error) || !write_captured(run, error) ||
+        !solver_wait(solver, error) || !capture_if_due(run, error))
+        return false;
+    if (options->progress && ranks_is_root(run->ranks))
+        options->progress(options->context, solver->step, run->c->steps);
+    if (solver->step == run->c->steps)
+        return true;
+    return !poll_ranks(run, (solver->seconds - before) / (double)steps) ||
+           save_checkpoint(run, error);
+}
+
+static bool step_on(Run *run, Error *error) {
+    run->batch = first_batch(run);
+    ranks_broadcast(run->ranks, &run->batch, sizeof run->batch);
+    run->checkpointed_at = machine_seconds();
+    while (run->solver->step < run->c->steps && !run->signal)
+        if (!take_batch(run, error))
+            return false;
+    return write_captured(run, error);
+}
+
+static bool conclude(Run *run, RunSummary *summary, Error *error) {
+    const Case *c = run->c;
+    const RunOptions *options = run->options;
+    Solver *solver = run->solver;
+    double updates = (double)(c->nodes[0] * c->nodes[1] * c->nodes[2]) * (double)solver->step;
+    summary->threads = solver_threads(solver);
+    summary->step = solver->step;
+    summary->stopped_by = run->signal;
+    summary->seconds = solver->seconds;
+    summary->mlups = updates / solver->seconds / 1e6;
+    if (run->signal)
+        return true;
+    return solver_summarise(solver, summary->fields, error) &&
+           (!options->finish || options->finish(options->context, solver, error)) &&
+           remove_checkpoint(run, error);
+}
+
+/* A checkpoint is left only if the run was killed between its last snapshot and the removal. */
+static bool report_finished(Run *run, RunSummary *summary, Error *error) {
+    summary->was_finished = true;
+    summary->threads = backend_options(run->c, &run->options->solver).threads;
+    summary->step = summary->resumed_from_step = run->c->steps;
+    for (int field = 0; field < run->c->field_count; field++)
+        summary->fields[field] = run->plan.fields[field];
+    return remove_checkpoint(run, error);
+}
+
+bool run_case(const Case *c, const RunOptions *options, RunSummary *summary, Error *error) {
+    Run run = {.c = c, .options = options, .ranks = options->solver.ranks};
+    *summary = (RunSummary){.ranks = ranks_world(run.ranks).count, .resumed_from_step = -1};
+    if (!plan_run(c, options, &run.plan, error))
+        return false;
+    if (run.plan.finished)
+        return report_finished(&run, summary, error);
+    bool ok = begin(&run, error);
+    if (ok && run.plan.from_checkpoint)
+        summary->resumed_from_step = run.solver->step;
+    ok = ok && step_on(&run, error) && conclude(&run, summary, error);
+    summary->faulted = run.solver && run.solver->faulted;
+    result_writer_free(run.writer);
+    solver_free(run.solver);
+    return ok;
+}

@@ -1,0 +1,169 @@
+#include "host/solver/snapshots.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "host/base/arena.h"
+#include "host/lower/lower.h"
+#include "host/solver/run.h"
+#include "host/solver/state.h"
+
+static ResultInfo describe(const Case *c, bool source) {
+    ResultInfo info = {.title = c->title,
+                       .case_text = c->as_run,
+                       .length_units = c->length_units,
+                       .time_units = c->time_units,
+                       .fingerprint = c->fingerprint,
+                       .single = c->scheme.precision == PRECISION_SINGLE,
+                       .axes = c->axes,
+                       .variable_count = c->field_count * (1 + source)};
+    memcpy(info.nodes, c->nodes, sizeof info.nodes);
+    memcpy(info.origin, c->origin, sizeof info.origin);
+    memcpy(info.size, c->size, sizeof info.size);
+    memcpy(info.periodic, c->periodic, sizeof info.periodic);
+    for (int variable = 0; variable < info.variable_count; variable++) {
+        const Field *field = &c->fields[variable % c->field_count];
+        info.variables[variable] =
+            (ResultVariable){field->name, field->units, variable >= c->field_count};
+    }
+    return info;
+}
+
+static bool add_coordinates(const Case *c, Arena *arena, ResultInfo *info, Error *error) {
+    for (int axis = 0; axis < c->axes; axis++) {
+        double *coordinates = arena_allocate(arena, (size_t)c->nodes[axis], sizeof *coordinates);
+        if (!coordinates)
+            return OUT_OF_MEMORY(error);
+        for (int64_t i = 0; i < c->nodes[axis]; i++)
+            coordinates[i] = case_coordinate(c, axis, (double)i);
+        info->coordinates[axis] = coordinates;
+    }
+    return true;
+}
+
+bool snapshots_create(Solver *solver, const char *path, bool replace, bool source,
+                      ResultWriter **writer, Error *error) {
+    Arena arena = {0};
+    ResultInfo info = describe(solver->c, source);
+    bool ok = !ranks_is_root(solver->ranks) || (add_coordinates(solver->c, &arena, &info, error) &&
+                                                result_create(path, replace, &info, writer, error));
+    arena_free(&arena);
+    return ranks_agree(solver->ranks, ok, error);
+}
+
+bool snapshots_reopen(Solver *solver, const char *path, ResultWriter **writer, Error *error) {
+    ResultInfo info = describe(solver->c, solver->c->write_source);
+    bool ok = !ranks_is_root(solver->ranks) || result_reopen(path, &info, writer, error);
+    return ranks_agree(solver->ranks, ok, error);
+}
+
+typedef struct {
+    const Solver *solver;
+    ResultWriter *writer;
+    const double *values; /* over the slab */
+    double divisor;
+} Variable;
+
+static bool copy_block(void *context, Layers layers, void *block, Error *error) {
+    (void)error;
+    const Variable *variable = context;
+    memcpy(block, variable->values + offset_in_slab(variable->solver, layers),
+           (size_t)layers.count * field_layer_bytes(variable->solver));
+    return true;
+}
+
+static bool append_block(void *context, Layers layers, void *block, Error *error) {
+    const Variable *variable = context;
+    return result_append(variable->writer, block,
+                         (size_t)(layers.count * variable->solver->layer_nodes), variable->divisor,
+                         error);
+}
+
+static bool write_variable(Variable variable, Error *error) {
+    const Solver *solver = variable.solver;
+    Relay relay = {problem_layers(solver->problem), field_layer_bytes(solver), copy_block,
+                   append_block, &variable};
+    return ranks_gather(solver->ranks, &relay, error);
+}
+
+static void begin_record(const Solver *solver, ResultWriter *writer, int64_t record) {
+    double series[MAX_FIELDS][SERIES_COUNT];
+    for (int field = 0; field < solver->c->field_count; field++) {
+        FieldSummary summary = summary_of_norms(solver->c, solver->norms[field], false);
+        series[field][SERIES_INTEGRAL] = summary.integral;
+        series[field][SERIES_MIN] = summary.min;
+        series[field][SERIES_MAX] = summary.max;
+    }
+    result_begin(writer, record, case_time(solver->c, solver->captured_step), series);
+}
+
+bool snapshots_write(Solver *solver, ResultWriter *writer, int64_t record, bool source,
+                     Error *error) {
+    const Case *c = solver->c;
+    Snapshot snapshot;
+    if (!solver_collect(solver, &snapshot, error) || !solver_measure(solver, error))
+        return false;
+    if (writer)
+        begin_record(solver, writer, record);
+    for (int field = 0; field < c->field_count; field++)
+        if (!write_variable((Variable){solver, writer, snapshot.phi[field], 1}, error))
+            return false;
+    for (int field = 0; source && field < c->field_count; field++)
+        if (!write_variable((Variable){solver, writer, snapshot.source[field], c->dt}, error))
+            return false;
+    return ranks_agree(solver->ranks, !writer || result_commit(writer, error), error);
+}
+
+bool run_write_snapshot(Solver *solver, const char *path, bool source, Error *error) {
+    ResultWriter *writer = NULL;
+    bool ok = solver_capture(solver, (Capture){.source = source, .to_host = true}, error) &&
+              snapshots_create(solver, path, true, source, &writer, error) &&
+              snapshots_write(solver, writer, 0, source, error);
+    result_writer_free(writer);
+    return ok;
+}
+
+static bool read_layers(const Case *c, ResultReader *reader, int field, Layers layers, double *phi,
+                        Error *error) {
+    int64_t first[3] = {0}, count[3] = {c->nodes[0], c->nodes[1], c->nodes[2]};
+    first[c->axes - 1] = layers.first;
+    count[c->axes - 1] = layers.count;
+    return result_read(reader, field, result_info(reader)->record_count - 1, first, count,
+                       (int64_t[3]){1, 1, 1}, phi, error);
+}
+
+static bool summarise_field(const Case *c, ResultReader *reader, int field, int threads,
+                            FieldSummary *summary, Error *error) {
+    const Formula *formula = &c->fields[field].exact;
+    Layers all = {0, c->nodes[c->axes - 1]};
+    int64_t layer_nodes = c->nodes[0] * c->nodes[1] * c->nodes[2] / all.count;
+    size_t layer_bytes = (size_t)layer_nodes * sizeof(double);
+    double *phi = slab_block_allocate(all, layer_bytes);
+    double *exact = slab_block_allocate(all, layer_bytes);
+    bool ok = (phi && exact) || OUT_OF_MEMORY(error);
+    Norms norms = norms_empty();
+    FOR_EACH_BLOCK (layers, all, layer_bytes) {
+        ok = ok && read_layers(c, reader, field, layers, phi, error) &&
+             (!formula->expr || sample_formula(c, formula, c->end, layers, threads, exact, error));
+        if (ok)
+            norms = norms_merge(norms, norms_of_values(phi, formula->expr ? exact : NULL,
+                                                       layers.count * layer_nodes));
+    }
+    free(phi);
+    free(exact);
+    *summary = summary_of_norms(c, norms, formula->expr != NULL);
+    return ok;
+}
+
+bool snapshots_summarise(const Case *c, ResultReader *reader, int threads,
+                         FieldSummary summaries[MAX_FIELDS], Error *error) {
+    const ResultInfo *info = result_info(reader);
+    for (int field = 0; field < c->field_count; field++) {
+        if (field >= info->variable_count ||
+            strcmp(info->variables[field].name, c->fields[field].name) != 0)
+            return REFUSE(error, "the result has lost the field \"%s\"", c->fields[field].name);
+        if (!summarise_field(c, reader, field, threads, &summaries[field], error))
+            return false;
+    }
+    return true;
+}

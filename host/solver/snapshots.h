@@ -1,0 +1,20 @@
+/* From a solver's captures to a result file. Rank 0 alone has a writer; the others have NULL. */
+#ifndef TRAPEZE_SOLVER_SNAPSHOTS_H
+#define TRAPEZE_SOLVER_SNAPSHOTS_H
+
+#include "host/io/result_writer.h"
+#include "host/solver/solver.h"
+
+bool snapshots_create(Solver *solver, const char *path, bool replace, bool source,
+                      ResultWriter **writer, Error *error);
+bool snapshots_reopen(Solver *solver, const char *path, ResultWriter **writer, Error *error);
+
+/* Writes the last capture, while any steps that were launched since go on. */
+bool snapshots_write(Solver *solver, ResultWriter *writer, int64_t record, bool source,
+                     Error *error);
+
+/* The summary of a result's last snapshot. It needs no lattice, and no other rank. */
+bool snapshots_summarise(const Case *c, ResultReader *reader, int threads,
+                         FieldSummary summaries[MAX_FIELDS], Error *error);
+
+#endif

@@ -1,0 +1,164 @@
+#include "host/solver/solver.h"
+
+#include <stdlib.h>
+#include <sys/param.h>
+
+#include "host/base/machine.h"
+#include "host/lower/lower.h"
+#include "host/solver/state.h"
+
+static Solver *new_solver(const Case *c, const SolverOptions *options) {
+    Solver *solver = calloc(1, sizeof *solver);
+    if (!solver)
+        return NULL;
+    solver->c = c;
+    solver->options = *options;
+    solver->backend = options->backend;
+    solver->ranks = options->ranks;
+    solver->placed = backend_options(c, options);
+    solver->captured_step = solver->measured_step = NO_STEP;
+    return solver;
+}
+
+static bool create_lattice(Solver *solver, Error *error) {
+    solver->layer_nodes = problem_layer_nodes(solver->problem);
+    solver->layer_norms = malloc((size_t)solver->placed.slab.count * sizeof(Norms));
+    if (!solver->layer_norms)
+        return OUT_OF_MEMORY(error);
+    return solver->backend->create(solver->problem, &solver->placed, &solver->lattice, error);
+}
+
+/* No rank allocates before all have seen what is free. */
+bool solver_prepare(const Case *c, const SolverOptions *options, Solver **solver, Error *error) {
+    Solver *made = *solver = new_solver(c, options);
+    bool fits = (made || OUT_OF_MEMORY(error)) && lower_case(c, &made->problem, error) &&
+                check_fit(c, made->problem, options, error);
+    if (!ranks_agree(options->ranks, fits, error) || !fits)
+        return false;
+    bool ready =
+        survey_case(c, made->placed.threads, &made->survey, error) && create_lattice(made, error);
+    return ranks_agree(options->ranks, ready, error);
+}
+
+bool solver_create(const Case *c, const SolverOptions *options, Solver **solver, Error *error) {
+    if (solver_prepare(c, options, solver, error) && solver_start(*solver, error))
+        return true;
+    solver_free(*solver);
+    *solver = NULL;
+    return false;
+}
+
+void solver_free(Solver *solver) {
+    if (!solver)
+        return;
+    if (solver->lattice)
+        solver->backend->destroy(solver->lattice);
+    if (solver->problem)
+        lower_free(solver->problem);
+    solver_drop_start(solver);
+    driven_case_free(solver->driven);
+    free(solver->layer_norms);
+    free(solver);
+}
+
+static bool is_sound(const Solver *solver, Error *error) {
+    if (solver->faulted)
+        *error = solver->fault;
+    return !solver->faulted;
+}
+
+int64_t solver_most_steps(const Solver *solver) {
+    return MIN(watchdog_next_check(solver, solver->step) - solver->step, MAX_ADVANCE);
+}
+
+bool solver_launch(Solver *solver, int64_t steps, Error *error) {
+    if (!is_sound(solver, error))
+        return false;
+    solver_drop_start(solver);
+    solver->launched_at = machine_seconds();
+    if (!solver->backend->advance(solver->lattice, solver->step, steps, error))
+        return ranks_break_away(solver->ranks);
+    solver->launched = steps;
+    solver->launch_taken = machine_seconds() - solver->launched_at;
+    return true;
+}
+
+/* What the caller did since the launch is no part of the CPU's time. A GPU has been stepping
+ * meanwhile, for how long we cannot tell, so all of it counts and the rate is never flattered. */
+bool solver_wait(Solver *solver, Error *error) {
+    bool overlapped = solver->backend == backend_cuda();
+    double began = overlapped ? solver->launched_at : machine_seconds() - solver->launch_taken;
+    Fault fault = {0};
+    if (!solver->backend->wait(solver->lattice, &fault, error))
+        return ranks_break_away(solver->ranks);
+    bool check_is_due =
+        watchdog_next_check(solver, solver->step) == solver->step + solver->launched;
+    solver->step += solver->launched;
+    solver->launched = 0;
+    bool ok = fault_check(solver, fault, error);
+    solver->seconds += machine_seconds() - began;
+    return ok && (!check_is_due || watchdog_check(solver, error));
+}
+
+bool solver_advance(Solver *solver, int64_t steps, Error *error) {
+    while (steps > 0) {
+        int64_t batch = MIN(steps, solver_most_steps(solver));
+        if (!solver_launch(solver, batch, error) || !solver_wait(solver, error))
+            return false;
+        steps -= batch;
+    }
+    return true;
+}
+
+bool solver_capture(Solver *solver, Capture what, Error *error) {
+    if (!is_sound(solver, error))
+        return false;
+    if (solver->captured_step == solver->step && solver->captured.source >= what.source &&
+        solver->captured.to_host >= what.to_host)
+        return true;
+    bool ok = solver->initial[0]
+                  ? !what.source || solver_start_source(solver, error)
+                  : solver->backend->capture(solver->lattice, solver->step, what, error);
+    ok = ranks_agree(solver->ranks, ok, error);
+    solver->captured_step = ok ? solver->step : NO_STEP;
+    solver->captured = what;
+    return ok;
+}
+
+bool solver_collect(Solver *solver, Snapshot *snapshot, Error *error) {
+    if (solver->initial[0]) {
+        for (int field = 0; field < MAX_FIELDS; field++) {
+            snapshot->phi[field] = solver->initial[field];
+            snapshot->source[field] = solver->initial_source[field];
+        }
+        return true;
+    }
+    Fault fault = {0};
+    bool ok = solver->backend->collect(solver->lattice, snapshot, &fault, error);
+    return ranks_agree(solver->ranks, ok, error) && fault_check(solver, fault, error);
+}
+
+bool solver_fields(Solver *solver, bool source, Snapshot *snapshot, Error *error) {
+    return solver_capture(solver, (Capture){.source = source, .to_host = true}, error) &&
+           solver_collect(solver, snapshot, error);
+}
+
+int64_t solver_step(const Solver *solver) {
+    return solver->step;
+}
+
+double solver_seconds(const Solver *solver) {
+    return solver->seconds;
+}
+
+int solver_threads(const Solver *solver) {
+    return solver->backend->threads(solver->lattice);
+}
+
+const Survey *solver_survey(const Solver *solver) {
+    return &solver->survey;
+}
+
+bool solver_faulted(const Solver *solver) {
+    return solver->faulted;
+}

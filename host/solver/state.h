@@ -1,0 +1,93 @@
+/* The inside of a Solver, for the files of this folder. Under MPI every rank makes each call that
+ * takes a Solver and an Error, and all get the same outcome. */
+#ifndef TRAPEZE_SOLVER_STATE_H
+#define TRAPEZE_SOLVER_STATE_H
+
+#include "host/solver/ranks.h"
+#include "host/solver/solver.h"
+#include "host/solver/watchdog.h"
+
+enum { NO_STEP = -1 };
+
+struct Solver {
+    const Case *c;
+    SolverOptions options;
+    const Backend *backend;
+    Ranks *ranks;
+    BackendOptions placed;
+    Problem *problem;
+    Lattice *lattice;
+    int64_t layer_nodes;
+    Survey survey;
+
+    int64_t step;
+    double seconds;
+    int64_t launched;    /* steps that were started and not waited for */
+    double launched_at;  /* when */
+    double launch_taken; /* seconds that starting them took */
+    bool faulted;
+    Error fault;
+
+    /* The first snapshot is φ₀ itself, which the densities do not give back where the source is
+     * stiff. These arrays over the slab last until the first step. */
+    double *initial[MAX_FIELDS], *initial_source[MAX_FIELDS];
+
+    int64_t captured_step;
+    Capture captured;
+    int64_t measured_step;
+    Norms norms[MAX_FIELDS]; /* of the whole lattice */
+    Norms *layer_norms;      /* room for each layer of the slab */
+
+    Watchdog watchdog;
+    struct DrivenCase *driven; /* once the caller has set the velocity */
+};
+
+static inline size_t field_layer_bytes(const Solver *solver) {
+    return (size_t)solver->layer_nodes * sizeof(double);
+}
+
+static inline size_t state_layer_bytes(const Solver *solver) {
+    return (size_t)solver->layer_nodes * (size_t)problem_densities(solver->problem) *
+           problem_real_size(solver->problem);
+}
+
+/* Where some layers begin in an array over the slab. */
+static inline int64_t offset_in_slab(const Solver *solver, Layers layers) {
+    return (layers.first - solver->placed.slab.first) * solver->layer_nodes;
+}
+
+/* backend_choice.c */
+BackendOptions backend_options(const Case *c, const SolverOptions *options);
+bool check_fit(const Case *c, const Problem *problem, const SolverOptions *options, Error *error);
+
+/* solver.c. A prepared solver has a lattice with no state yet; free it after a failure too. */
+bool solver_prepare(const Case *c, const SolverOptions *options, Solver **solver, Error *error);
+/* The two halves of an advance, between which an earlier capture can be collected. */
+int64_t solver_most_steps(const Solver *solver);
+bool solver_launch(Solver *solver, int64_t steps, Error *error);
+bool solver_wait(Solver *solver, Error *error);
+/* Does nothing if the present step has been captured so already. */
+bool solver_capture(Solver *solver, Capture what, Error *error);
+bool solver_collect(Solver *solver, Snapshot *snapshot, Error *error);
+
+/* start.c */
+bool solver_start(Solver *solver, Error *error);
+bool solver_start_source(Solver *solver, Error *error);
+void solver_drop_start(Solver *solver);
+
+/* fault.c. These return false if a rank has a fault, with the message for the first of all. */
+bool fault_check(Solver *solver, Fault fault, Error *error);
+bool fault_check_start(Solver *solver, Fault fault, Error *error);
+bool fault_unstable(Solver *solver, int field, int64_t node, double value, Error *error);
+
+/* summary.c. Fills solver->norms from the last capture. */
+bool solver_measure(Solver *solver, Error *error);
+/* The same at the present step, after checking that φ exists there. */
+bool solver_settle(Solver *solver, Error *error);
+Norms norms_of_values(const double *phi, const double *reference, int64_t count);
+FieldSummary summary_of_norms(const Case *c, Norms norms, bool has_error);
+
+/* velocity.c */
+void driven_case_free(struct DrivenCase *driven);
+
+#endif

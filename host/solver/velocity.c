@@ -1,0 +1,145 @@
+/* A velocity from the caller's arrays, as a flow solver gives it. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "host/lower/lower.h"
+#include "host/solver/state.h"
+
+/* The solver's case with data on its own nodes in place of the velocity. It borrows all else. */
+typedef struct DrivenCase {
+    Case c;
+    Grid *velocity[3];
+    Grid *grids[];
+} DrivenCase;
+
+void driven_case_free(DrivenCase *driven) {
+    for (int axis = 0; driven && axis < 3; axis++)
+        if (driven->velocity[axis])
+            grid_free(driven->velocity[axis]);
+    free(driven);
+}
+
+static Grid *grid_on_nodes(const Case *c) {
+    Grid *grid = grid_create(c->nodes);
+    for (int axis = 0; grid && axis < c->axes; axis++) {
+        grid->axes[axis].period = c->periodic[axis] ? c->size[axis] : 0;
+        for (int64_t i = 0; i < c->nodes[axis]; i++)
+            grid->axes[axis].coordinates[i] = case_coordinate(c, axis, (double)i);
+    }
+    return grid;
+}
+
+static DrivenCase *driven_case_create(const Case *c) {
+    DrivenCase *driven = calloc(1, sizeof *driven + (size_t)(c->grid_count + 3) * sizeof(Grid *));
+    if (!driven)
+        return NULL;
+    driven->c = *c;
+    driven->c.grids = driven->grids;
+    for (int grid = 0; grid < c->grid_count; grid++)
+        driven->grids[grid] = c->grids[grid];
+    for (int axis = 0; axis < c->axes; axis++) {
+        int index = driven->c.grid_count++;
+        driven->grids[index] = driven->velocity[axis] = grid_on_nodes(c);
+        driven->c.velocity[axis].expr = expr_leaf(c->pool, EXPR_DATA, index);
+        driven->c.velocity[axis].text = "the velocity that was set";
+        if (!driven->velocity[axis] || !driven->c.velocity[axis].expr) {
+            driven_case_free(driven);
+            return NULL;
+        }
+    }
+    return driven;
+}
+
+static int64_t node_count(const Case *c) {
+    return c->nodes[0] * c->nodes[1] * c->nodes[2];
+}
+
+static bool check_values(const Case *c, const double *const velocity[3], Error *error) {
+    for (int axis = 0; axis < c->axes; axis++) {
+        if (!velocity[axis])
+            return REFUSE(error, "the velocity along %c is missing", "xyz"[axis]);
+        for (int64_t node = 0; node < node_count(c); node++)
+            if (!isfinite(velocity[axis][node]))
+                return REFUSE(error, "the velocity along %c is not finite at index %lld",
+                              "xyz"[axis], (long long)node);
+    }
+    return true;
+}
+
+static void copy_values(DrivenCase *driven, const double *const velocity[3]) {
+    for (int axis = 0; axis < driven->c.axes; axis++)
+        memcpy(driven->velocity[axis]->values, velocity[axis],
+               (size_t)node_count(&driven->c) * sizeof(double));
+}
+
+static bool copy_state(Solver *solver, Lattice *to, Error *error) {
+    void *block = slab_block_allocate(solver->placed.slab, state_layer_bytes(solver));
+    bool ok = block || OUT_OF_MEMORY(error);
+    FOR_EACH_BLOCK (layers, solver->placed.slab, state_layer_bytes(solver))
+        ok = ok && solver->backend->read_state(solver->lattice, layers, block, error) &&
+             solver->backend->write_state(to, layers, block, error);
+    free(block);
+    return ok;
+}
+
+/* After a failure the solver is as it was. */
+static bool move_to_driven_case(Solver *solver, const double *const velocity[3], Error *error) {
+    DrivenCase *driven = driven_case_create(solver->c);
+    if (!driven)
+        return OUT_OF_MEMORY(error);
+    copy_values(driven, velocity);
+    Problem *problem = NULL;
+    Lattice *lattice = NULL;
+    bool ok = lower_case(&driven->c, &problem, error) &&
+              solver->backend->create(problem, &solver->placed, &lattice, error) &&
+              copy_state(solver, lattice, error);
+    if (ok || lattice)
+        solver->backend->destroy(ok ? solver->lattice : lattice);
+    if (ok || problem)
+        lower_free(ok ? solver->problem : problem);
+    if (!ok) {
+        driven_case_free(driven);
+        return false;
+    }
+    solver->c = &driven->c;
+    solver->problem = problem;
+    solver->lattice = lattice;
+    solver->driven = driven;
+    solver->captured_step = NO_STEP;
+    return true;
+}
+
+/* The survey knew another velocity. The watchdog needs the largest cell Péclet number so far. */
+static void revise_survey(Solver *solver, const double *const velocity[3]) {
+    const Case *c = solver->c;
+    Survey *survey = &solver->survey;
+    double fastest = 0;
+    for (int axis = 0; axis < c->axes; axis++)
+        for (int64_t node = 0; node < node_count(c); node++)
+            fastest = fabs(velocity[axis][node]) > fastest ? fabs(velocity[axis][node]) : fastest;
+    survey->speed = fastest * c->dt / c->dx;
+    survey->unstable = false;
+    for (int k = 0; k < c->field_count; k++) {
+        FieldSurvey *field = &survey->fields[k];
+        if (!c->fields[k].immobile)
+            field->cell_peclet = fmax(field->cell_peclet, survey->speed / field->diffusivity.min);
+    }
+}
+
+bool solver_set_velocity(Solver *solver, const double *const velocity[3], Error *error) {
+    if (solver->ranks)
+        return REFUSE(error, "the velocity cannot be set on a lattice that is split over ranks");
+    if (solver->faulted) {
+        *error = solver->fault;
+        return false;
+    }
+    if (!check_values(solver->c, velocity, error))
+        return false;
+    if (solver->driven)
+        copy_values(solver->driven, velocity);
+    if (!(solver->driven ? solver->backend->reload_maps(solver->lattice, error)
+                         : move_to_driven_case(solver, velocity, error)))
+        return false;
+    revise_survey(solver, velocity);
+    return solver->step > 0 || solver_start(solver, error);
+}
