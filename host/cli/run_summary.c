@@ -1,11 +1,10 @@
 #include "host/cli/run_summary.h"
 
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
+#include "host/base/json.h"
 #include "host/base/text.h"
-#include "host/cli/command.h"
 
 static json_t *field_json(const FieldSummary *field) {
     json_t *object =
@@ -18,17 +17,6 @@ static json_t *field_json(const FieldSummary *field) {
     return object;
 }
 
-/* A file's name need not be UTF-8, as JSON must; that is no reason to lose the summary. */
-static json_t *path_json(const char *path) {
-    json_t *string = json_string(path);
-    char *ascii = string ? NULL : strdup(path);
-    for (char *byte = ascii; byte && *byte; byte++)
-        *byte = (unsigned char)*byte > 127 ? '?' : *byte;
-    string = ascii ? json_string(ascii) : string;
-    free(ascii);
-    return string;
-}
-
 json_t *run_summary_json(const Case *c, const RunOptions *options, const RunSummary *summary) {
     json_t *nodes = json_array(), *fields = json_object();
     for (int axis = 0; axis < c->axes; axis++)
@@ -39,7 +27,7 @@ json_t *run_summary_json(const Case *c, const RunOptions *options, const RunSumm
         "{ss si si so sI so so so so so}", "backend", options->solver.backend->name, "threads",
         summary->threads, "ranks", summary->ranks, "nodes", nodes, "steps", (json_int_t)c->steps,
         "time", json_finite(c->end), "seconds", json_finite(summary->seconds), "mlups",
-        json_finite(summary->mlups), "output", path_json(options->output), "fields", fields);
+        json_finite(summary->mlups), "output", json_text(options->output), "fields", fields);
     if (summary->resumed_from_step >= 0)
         json_object_set_new(object, "resumed_from_step", json_integer(summary->resumed_from_step));
     return object;

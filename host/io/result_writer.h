@@ -2,6 +2,8 @@
 #ifndef TRAPEZE_IO_RESULT_WRITER_H
 #define TRAPEZE_IO_RESULT_WRITER_H
 
+#include <stddef.h>
+
 #include "host/io/result_reader.h"
 
 typedef struct ResultWriter ResultWriter;
