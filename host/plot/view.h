@@ -15,7 +15,7 @@ typedef struct {
     double range[2]; /* of the values shown; by default they all fit */
 } View;
 
-enum { MAX_CUTS = 3, SERIES_COUNT = 3 };
+enum { MAX_CUTS = 3 };
 
 /* Whether it shows numbers against time: the series, or the values at one point. */
 bool view_is_history(const ResultInfo *info, const View *view);
