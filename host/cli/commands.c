@@ -5,6 +5,7 @@
 #define COMMANDS(X) \
     /* Running */ \
     X(run) \
+    X(sweep) \
     /* Looking at results */ \
     /* Setting up */ \
     /* The machine */
