@@ -1,8 +1,11 @@
-/* A formula of the case, in messages. */
+/* Refusing a formula of the case for its values. */
 #ifndef TRAPEZE_LOWER_FORMULA_H
 #define TRAPEZE_LOWER_FORMULA_H
 
 #include "host/lower/sites.h"
+
+/* Its index, or −1. */
+int64_t first_not_finite(const double *values, int64_t count);
 
 /* As typed, on one line, and cut short if it is long. */
 Phrase formula_text(const Formula *formula);

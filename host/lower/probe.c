@@ -1,8 +1,5 @@
 #include "host/lower/probe.h"
 
-/* Some 256 points along one axis, 32² over two and 13³ over three. */
-static const int64_t budgets[] = {256, 1024, 2200};
-
 double **probe_values(const Probe *probe, const Expr *const *roots, int count, Arena *arena) {
     double **values = arena_allocate(arena, (size_t)count, sizeof *values);
     for (int i = 0; values && i < count; i++)
@@ -13,12 +10,8 @@ double **probe_values(const Probe *probe, const Expr *const *roots, int count, A
                : NULL;
 }
 
-bool probe_take(Probe *probe) {
+static bool sample_fields(Probe *probe) {
     const Case *c = probe->c;
-    if (probe->count > 0)
-        return true;
-    if (!sites_spread(c, INTERIOR, USES_SPACE, budgets[c->axes - 1], &probe->sites))
-        return false;
     probe->count = (int)points_count(&probe->sites.points);
     const Expr *initial[MAX_FIELDS];
     for (int k = 0; k < c->field_count; k++)
@@ -27,6 +20,17 @@ bool probe_take(Probe *probe) {
     for (int k = 0; fields && k < c->field_count; k++)
         probe->sites.points.fields[k] = fields[k];
     return fields != NULL;
+}
+
+bool probe_take(Probe *probe, int64_t budget) {
+    return probe->count > 0 ||
+           (sites_spread(probe->c, INTERIOR, USES_SPACE, budget, &probe->sites) &&
+            sample_fields(probe));
+}
+
+bool probe_take_box(Probe *probe, const Box *box) {
+    return probe->count > 0 ||
+           (sites_of_box(probe->c, INTERIOR, box, &probe->sites) && sample_fields(probe));
 }
 
 void probe_free(Probe *probe) {

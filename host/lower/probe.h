@@ -13,8 +13,9 @@ typedef struct {
     Arena arena;
 } Probe;
 
-/* Start from {.c = c}. Does nothing the second time. */
-bool probe_take(Probe *probe);
+/* Start from {.c = c}. They do nothing to a probe that is already taken. */
+bool probe_take(Probe *probe, int64_t budget);
+bool probe_take_box(Probe *probe, const Box *box);
 void probe_free(Probe *probe);
 
 /* An array over the points for each root, which lasts as long as `arena`; NULL on failure. */

@@ -9,6 +9,9 @@
 #include "host/lower/units.h"
 #include "kernels/catalogue.h"
 
+/* Some 256 points along one axis, 32² over two and 13³ over three. */
+static const int64_t probe_budgets[] = {256, 1024, 2200};
+
 typedef struct {
     const Case *c;
     const Group *group;
@@ -136,7 +139,7 @@ static bool plan_typed(const Planner *planner, const Expr *source) {
         add_polynomial(planner, &polynomial, 1);
         return true;
     }
-    if (!probe_take(planner->probe) ||
+    if (!probe_take(planner->probe, probe_budgets[planner->c->axes - 1]) ||
         (polynomial.degree > 1 && !expands_safely(planner, &polynomial, &reaction->cubic)))
         return false;
     if (reaction->cubic)

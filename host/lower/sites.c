@@ -7,6 +7,8 @@
 #include "host/base/arena.h"
 #include "host/base/text.h"
 
+enum { MAX_SPREAD = 1 << 16 }; /* points along an axis */
+
 static bool allocate(const int64_t counts[3], double time, Sites *sites) {
     *sites = (Sites){.points.time = time};
     for (int axis = 0; axis < 3; axis++) {
@@ -70,10 +72,12 @@ static int64_t spread_point(int64_t n, int64_t count, int64_t points) {
 }
 
 bool sites_spread(const Case *c, int face, unsigned axes, int64_t budget, Sites *sites) {
+    budget = budget > 64 ? budget : 64;
     int64_t points[3], counts[3];
     for (int axis = 0; axis < 3; axis++) {
         int64_t along = face == INTERIOR ? c->nodes[axis] : 2 * c->nodes[axis] + 1;
-        counts[axis] = points[axis] = varying_axes(c, face, axes) >> axis & 1 ? along : 1;
+        points[axis] = varying_axes(c, face, axes) >> axis & 1 ? along : 1;
+        counts[axis] = points[axis] < MAX_SPREAD ? points[axis] : MAX_SPREAD;
     }
     while ((double)counts[0] * (double)counts[1] * (double)counts[2] > (double)budget) {
         int longest = counts[1] >= counts[0] ? 1 : 0;

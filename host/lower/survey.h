@@ -12,13 +12,14 @@ typedef struct {
 typedef struct {
     Range initial;
     Range diffusivity, omega_odd, omega_even; /* zero for an immobile field */
-    Range slope;           /* Δt·∂Q/∂φ at φ₀, and a model's rate·Δt */
-    double largest_source; /* |Q|·Δt at φ₀ */
+    Range rate;                               /* a model's rate·Δt */
+    Range slope;                              /* Δt·∂Q/∂φ at φ₀ */
+    double largest_source;                    /* |Q|·Δt at φ₀ */
     double cell_peclet;
     double fourier, damkoehler, peclet; /* on the length along x and the whole time */
 } FieldSurvey;
 
-enum { MAX_WARNINGS = 64 };
+enum { MAX_WARNINGS = 64, WARNING_SIZE = 512 };
 
 typedef struct {
     double speed; /* the largest component of the velocity */
@@ -26,7 +27,8 @@ typedef struct {
     bool unstable;        /* the lattice itself is expected to blow up */
     int64_t gentle_steps; /* the fewest steps at which no source is stiff at the start */
     int warning_count;
-    char warnings[MAX_WARNINGS][512]; /* each says what will go wrong and what to change */
+    char warnings[MAX_WARNINGS][WARNING_SIZE]; /* each says what will go wrong and what to change;
+                                                  those of `unstable` come first */
 } Survey;
 
 /* Refuses, with the file, line, point and remedy: a value that is not finite, a diffusivity that is

@@ -1,0 +1,268 @@
+/* The warnings. docs/warnings.md gives the reason for each threshold. */
+#include <float.h>
+
+#include "host/base/text.h"
+#include "host/lower/findings.h"
+#include "host/lower/lower.h"
+#include "host/lower/stability.h"
+#include "host/lower/units.h"
+
+static const double FAST = 0.5, CALM = 0.25; /* lattice velocities */
+static const double SHARP = 0.3;             /* a jump */
+static const double HIGH_PECLET = 10;
+static const double THIN_FRONT = 1.5, RESOLVED_FRONT = 3; /* in cells */
+static const double FEW_ULP = 100 * FLT_EPSILON;
+
+static void warn(const Findings *findings, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
+
+static void warn(const Findings *findings, const char *format, ...) {
+    Survey *survey = findings->survey;
+    if (survey->warning_count == MAX_WARNINGS)
+        return;
+    va_list arguments;
+    va_start(arguments, format);
+    text_format_list(survey->warnings[survey->warning_count++], WARNING_SIZE, format, arguments);
+    va_end(arguments);
+}
+
+/* Enough steps to divide Δt by `factor`. */
+static Phrase more_steps(const Case *c, double factor) {
+    return steps_phrase(c, ceil((double)c->steps * factor * (1 - 1e-12)));
+}
+
+static double more_nodes(const Case *c, double factor) {
+    return ceil((double)c->nodes[0] * factor);
+}
+
+/* The field's scheme at one of its diffusivities, with `factor` times the steps. */
+static bool blows_up_at(const Findings *findings, double diffusivity, double factor) {
+    const Case *c = findings->c;
+    const double *u = findings->fastest;
+    const Expr *omega[2];
+    units_relaxation(c, expr_number(c->pool, diffusivity / diffusivity_scale(c) / factor), omega);
+    return omega[0] && omega[1] &&
+           scheme_blows_up(&(UniformScheme){case_stencil(c),
+                                            c->scheme.equilibrium,
+                                            {u[0] / factor, u[1] / factor, u[2] / factor},
+                                            omega[0]->number,
+                                            omega[1]->number,
+                                            {c->nodes[0], c->nodes[1], c->nodes[2]},
+                                            (double)c->steps * factor});
+}
+
+static bool blows_up(const Findings *findings, int k, double factor) {
+    Range diffusivity = findings->survey->fields[k].diffusivity;
+    return !findings->c->fields[k].immobile &&
+           (blows_up_at(findings, diffusivity.min, factor) ||
+            (diffusivity.max > diffusivity.min && blows_up_at(findings, diffusivity.max, factor)));
+}
+
+static void advise_unstable(const Findings *findings, int k) {
+    const Case *c = findings->c;
+    double speed = findings->survey->speed, factor = fmax(2, speed / CALM);
+    bool helped = false;
+    for (int tries = 0; tries < 4 && !(helped = !blows_up(findings, k, factor)); tries++)
+        factor *= 2;
+    bool other_magic = c->scheme.collision == COLLISION_TRT && c->scheme.magic != 0.25;
+    warn(findings,
+         "\"%s\" will blow up: the scheme is unstable at a lattice velocity of %.3g and a cell "
+         "Peclet number of %.3g; use %s%s",
+         c->fields[k].name, speed, findings->survey->fields[k].cell_peclet,
+         helped ? more_steps(c, factor).text : "more nodes and more steps",
+         other_magic && speed < FAST ? ", or scheme.magic: 1/4, the most stable" : "");
+}
+
+/* The share of the diffusivity along the flow that is lost where γ lacks terms in u². */
+static double lost_diffusivity(const Findings *findings) {
+    const Case *c = findings->c;
+    const double *u = findings->fastest;
+    double square = u[0] * u[0] + u[1] * u[1] + u[2] * u[2], lost = square;
+    if (square == 0 ||
+        (c->scheme.equilibrium != EQUILIBRIUM_FIRST_ORDER && stencil_is_product(case_stencil(c))))
+        return 0;
+    for (int axis = 0; axis < 3 && c->scheme.equilibrium != EQUILIBRIUM_FIRST_ORDER; axis++)
+        lost -= pow(u[axis], 4) / square;
+    return lost * stencil_inverse_sound_speed_squared(case_stencil(c));
+}
+
+static void advise_velocity(const Findings *findings) {
+    const Case *c = findings->c;
+    Survey *survey = findings->survey;
+    bool moves = false;
+    for (int k = 0; k < c->field_count && !survey->unstable; k++) {
+        moves |= !c->fields[k].immobile;
+        survey->unstable = blows_up(findings, k, 1);
+        if (survey->unstable)
+            advise_unstable(findings, k);
+    }
+    double lost = lost_diffusivity(findings);
+    if (survey->unstable || !moves)
+        return;
+    if (survey->speed > FAST)
+        warn(findings,
+             "the lattice velocity is %.3g cells a step, which is inaccurate and near the limit of "
+             "stability; use %s to bring it to %g",
+             survey->speed, more_steps(c, survey->speed / CALM).text, CALM);
+    else if (lost > 0.1)
+        warn(findings,
+             "at a lattice velocity of %.3g this lattice and equilibrium lose %.0f%% of the "
+             "diffusivity along the flow; use %s, or the default lattice and equilibrium",
+             survey->speed, 100 * lost, more_steps(c, sqrt(lost / 0.01)).text);
+}
+
+static void advise_relaxation(const Findings *findings, int k) {
+    const Case *c = findings->c;
+    const FieldSurvey *field = &findings->survey->fields[k];
+    const char *name = c->fields[k].name;
+    double lifetime =
+        1 / (2 - field->omega_odd.max); /* of the odd moments' oscillation, in steps */
+    double too_long = findings->fields[k].jump > SHARP ? 20 : 1000;
+    if (lifetime > too_long && 4 * lifetime > (double)c->steps)
+        warn(findings,
+             "the relaxation rate of \"%s\" is near 2 (omega_odd = %.7g), so what is sharp in it "
+             "flickers from step to step for the whole run; use at least %.15g nodes along x at "
+             "these steps, or fewer steps, or immobile: true if it is not meant to diffuse",
+             name, field->omega_odd.max, more_nodes(c, sqrt(0.01 / field->diffusivity.min)));
+    else if (field->omega_odd.min < 0.2)
+        warn(
+            findings,
+            "the relaxation rate of \"%s\" is near 0 (omega_odd = %.3g, lattice diffusivity %.3g), "
+            "so it spreads in waves instead of diffusing; use %s",
+            name, field->omega_odd.min, field->diffusivity.max,
+            more_steps(c, field->diffusivity.max / 0.5).text);
+    else if (c->scheme.collision == COLLISION_TRT &&
+             ((c->scheme.magic < 0.01 && field->omega_even.max > 1.99) ||
+              (c->scheme.magic > 2 && field->omega_even.min < 0.2)))
+        warn(findings,
+             "the even relaxation rate of \"%s\" is near %d (omega_even = %.6g), which costs "
+             "accuracy; use a scheme.magic between 1/12 and 1/2",
+             name, c->scheme.magic > 2 ? 0 : 2,
+             c->scheme.magic > 2 ? field->omega_even.min : field->omega_even.max);
+}
+
+/* A front is 2·√(2M/λ) thick once it has formed; until then it steepens by e^λ a step at most. */
+static void advise_fronts(const Findings *findings, int k) {
+    const Case *c = findings->c;
+    const FieldSurvey *field = &findings->survey->fields[k];
+    const FieldFindings *measured = &findings->fields[k];
+    if (field->cell_peclet > HIGH_PECLET && measured->jump > SHARP)
+        warn(
+            findings,
+            "\"%s\" has a sharp front at a cell Peclet number of %.3g, so it will oscillate and "
+            "overshoot; smooth the front over 4 cells or more, or use at least %.15g nodes along x",
+            c->fields[k].name, field->cell_peclet, more_nodes(c, field->cell_peclet / HIGH_PECLET));
+    if (measured->growth <= 0 || measured->jump == 0)
+        return;
+    double formed = 2 * sqrt(2 * field->diffusivity.min / measured->growth);
+    double steepening = measured->growth * (double)c->steps;
+    double thickness = fmax(formed, exp(-steepening) / measured->jump);
+    if (thickness < THIN_FRONT && steepening > 1)
+        warn(findings,
+             "the reaction makes fronts of \"%s\" %.2g cells thick, so they will stick to the "
+             "lattice or move at the wrong speed; use at least %.15g nodes along x",
+             c->fields[k].name, thickness, more_nodes(c, RESOLVED_FRONT / thickness));
+}
+
+static void advise_source(const Findings *findings, int k) {
+    const Case *c = findings->c;
+    const Field *field = &c->fields[k];
+    const FieldFindings *measured = &findings->fields[k];
+    const char *others = measured->coupled ? " and the fields coupled to it" : "";
+    double steps = (double)c->steps, rate = findings->survey->fields[k].rate.max;
+    if (measured->steady_steps > steps + 1)
+        warn(findings,
+             "the source of \"%s\"%s grows fast for the time step (rate*dt is %.3g, %s the limit "
+             "of 2), so its growth will be far off; use %s",
+             field->name, others, measured->steady_steps / steps,
+             measured->steady_steps > 2 * steps ? "past" : "near",
+             steps_phrase(c, measured->steady_steps).text);
+    else if (measured->stiffness > (c->scheme.naive ? 1 : 2))
+        warn(findings,
+             "the source of \"%s\"%s is stiff (rate*dt is %.3g), so it will %s; use %s, or a lower "
+             "rate",
+             field->name, others, measured->stiffness,
+             c->scheme.naive && measured->stiffness > 2
+                 ? "blow up under the naive integration"
+                 : "ring: it overshoots, and swings from step to step",
+             more_steps(c, measured->stiffness).text);
+    if (field->source.kind == SOURCE_MODEL && field->source.model == MODEL_GOMPERTZ &&
+        !c->scheme.naive && rate > 0.1 * (1 + 1e-12))
+        warn(findings,
+             "rate*dt of the gompertz source of \"%s\" is %.3g, above 0.1, so values near 0 jump "
+             "to %.2g of the capacity; use %s",
+             field->name, rate, exp(-2 / rate), more_steps(c, rate / 0.1).text);
+}
+
+static bool refuse_for_float(const Findings *findings, const Place *place, const char *what,
+                             double value) {
+    return REFUSE_AT(findings->error, place,
+                     "%s %.3g, beyond the range of single precision; use scheme.precision: double, "
+                     "or other units",
+                     what, value);
+}
+
+static bool advise_single(const Findings *findings, int k) {
+    const Field *field = &findings->c->fields[k];
+    const FieldFindings *measured = &findings->fields[k];
+    double size = range_size(findings->survey->fields[k].initial);
+    if (size > FLT_MAX)
+        return refuse_for_float(findings, &field->initial.place, "the initial field reaches", size);
+    if (measured->wall_values.min <= measured->wall_values.max)
+        size = fmax(size, range_size(measured->wall_values));
+    double change = measured->active_source > 0
+                        ? measured->active_source
+                        : range_size(findings->survey->fields[k].slope) * size;
+    if (size > 0 && size < FLT_MIN / FEW_ULP / FLT_EPSILON)
+        warn(findings,
+             "\"%s\" is at most %.3g, near the bottom of the range of single precision; use "
+             "scheme.precision: double, or other units",
+             field->name, size);
+    else if (change > 0 && change < FEW_ULP * size)
+        warn(findings,
+             "the source changes \"%s\" by %.2g of itself in a step, near the round-off of single "
+             "precision (%.2g), so much of it is lost; use scheme.precision: double",
+             field->name, change / size, FLT_EPSILON);
+    return true;
+}
+
+/* The numbers that the kernels will round to float are those of the lowered problem. */
+static bool advise_constants(const Findings *findings) {
+    Problem *problem = NULL;
+    if (!lower_case(findings->c, &problem, findings->error))
+        return false;
+    double largest = 0, smallest = HUGE_VAL;
+    for (int i = 0; i < problem->constant_count; i++) {
+        double size = fabs(problem->constants[i]);
+        if (isfinite(size) && size > 0) {
+            largest = fmax(largest, size);
+            smallest = fmin(smallest, size);
+        }
+    }
+    lower_free(problem);
+    if (largest > FLT_MAX)
+        return refuse_for_float(findings, &(Place){findings->c->file, 0, 0},
+                                "a coefficient in lattice units is", largest);
+    if (smallest < FLT_MIN)
+        warn(findings,
+             "a coefficient in lattice units is %.3g, below the range of single precision, and "
+             "may count as 0; use scheme.precision: double, or other units",
+             smallest);
+    return true;
+}
+
+bool advise(Findings *findings) {
+    const Case *c = findings->c;
+    bool single = c->scheme.precision == PRECISION_SINGLE;
+    advise_velocity(findings);
+    for (int k = 0; k < c->field_count; k++) {
+        if (!c->fields[k].immobile) {
+            advise_fronts(findings, k);
+            advise_relaxation(findings, k);
+        }
+        advise_source(findings, k);
+        if (single && !advise_single(findings, k))
+            return false;
+    }
+    return !single || advise_constants(findings);
+}

@@ -1,0 +1,41 @@
+/* What the survey measures on its way to the warnings, in lattice units. */
+#ifndef TRAPEZE_LOWER_FINDINGS_H
+#define TRAPEZE_LOWER_FINDINGS_H
+
+#include "host/lower/probe.h"
+#include "host/lower/scan.h"
+
+typedef struct {
+    Extent initial;
+    Range wall_values; /* empty, with min > max, if no wall gives a value */
+    /* The largest difference between neighbours at the start, as a share of the field's range. */
+    double jump;
+    double growth; /* the fastest ∂Q/∂φ of a nonlinear source, within the field's range */
+    double active_source; /* the largest |Q| there, over the run */
+    /* These two are those of the field's whole group, and stand with its first field. */
+    double stiffness;    /* the fastest decay or oscillation */
+    double steady_steps; /* with these many, no growth goes half way to the end of the branch */
+    bool coupled;
+} FieldFindings;
+
+typedef struct {
+    const Case *c;
+    Survey *survey;
+    double fastest[3]; /* the longest velocity vector */
+    FieldFindings fields[MAX_FIELDS];
+    Error *error;
+} Findings;
+
+/* Fills in the jumps. False where there is no memory. */
+bool measure_jumps(Findings *findings, const Probe *probe);
+
+/* Fills in what concerns the sources. Refuses a φ₀ that is off the branch. */
+bool measure_sources(Findings *findings, const Probe *probe);
+
+/* Sets `unstable` and adds the warnings. It refuses only what single precision cannot hold. */
+bool advise(Findings *findings);
+
+/* "at least 41 steps (time.step at most 0.0243)" */
+Phrase steps_phrase(const Case *c, double steps);
+
+#endif
