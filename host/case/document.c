@@ -111,23 +111,39 @@ static bool add_anchor(Builder *builder, const char *name, const Node *node) {
     return !builder->anchors.failed || OUT_OF_MEMORY(builder->error);
 }
 
+/* An escape, as json.dump writes for all but ASCII, means what the character itself would. */
+static bool keep_text(Builder *builder, Node *node) {
+    const char *text = (const char *)builder->event.data.scalar.value;
+    size_t length = builder->event.data.scalar.length;
+    Text decoded = {0};
+    int guessed_line = 0;
+    if (builder->event.data.scalar.style == YAML_DOUBLE_QUOTED_SCALAR_STYLE) {
+        if (strlen(text) != length ||
+            !decode_text(text, length, NULL, &decoded, &guessed_line, builder->error)) {
+            text_free(&decoded);
+            return REFUSE_AT(builder->error, &node->place,
+                             "this text holds a control character; in double quotes a backslash "
+                             "begins an escape: use single quotes");
+        }
+        text = decoded.data;
+    }
+    node->text = arena_copy(builder->arena, text);
+    text_free(&decoded);
+    return node->text || OUT_OF_MEMORY(builder->error);
+}
+
 static bool read_scalar(Builder *builder, bool in_brackets, Node *node) {
     const yaml_event_t *event = &builder->event;
     const char *text = (const char *)event->data.scalar.value;
     bool plain = event->data.scalar.style == YAML_PLAIN_SCALAR_STYLE;
-    for (size_t i = 0; i < event->data.scalar.length; i++)
-        if (iscntrl((unsigned char)text[i]) && !strchr("\t\n\r", text[i] ? text[i] : 1))
-            return REFUSE_AT(builder->error, &node->place,
-                             "this text holds a control character; in double quotes a backslash "
-                             "begins an escape: use single quotes");
     if (plain && in_brackets &&
         explain_split_call(text, builder->text, event->start_mark, &node->place, builder->error))
         return false;
     node->kind = NODE_SCALAR;
     if (plain && (!*text || spells_null(text)))
         node->kind = *text ? NODE_NULL : NODE_EMPTY;
-    if (node->kind == NODE_SCALAR && !(node->text = arena_copy(builder->arena, text)))
-        return OUT_OF_MEMORY(builder->error);
+    if (node->kind == NODE_SCALAR && !keep_text(builder, node))
+        return false;
     if (!plain && event->start_mark.line == event->end_mark.line)
         node->place.column++;
     node->bytes = event->data.scalar.length;

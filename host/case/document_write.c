@@ -11,7 +11,8 @@ static int append_output(void *text, unsigned char *bytes, size_t count) {
 static bool emit_scalar(yaml_emitter_t *emitter, const char *text, bool needs_quotes) {
     yaml_event_t event;
     yaml_scalar_style_t style = YAML_ANY_SCALAR_STYLE;
-    if (needs_quotes || strchr(text, '\n'))
+    /* U+2000 to U+203F hold the typographic quotes, which unquoted would be read as quotes. */
+    if (needs_quotes || strchr(text, '\n') || strstr(text, "\xE2\x80"))
         style = YAML_DOUBLE_QUOTED_SCALAR_STYLE;
     return yaml_scalar_event_initialize(&event, NULL, NULL, (const yaml_char_t *)text,
                                         (int)strlen(text), 1, 1, style) &&

@@ -1,3 +1,4 @@
+#include <string.h>
 #include <strings.h>
 
 #include "host/case/reader.h"
@@ -43,8 +44,9 @@ static bool read_model(Reader *reader, const Entry *entry, Source *source) {
         return false;
     for (int i = 0; i < count; i++) {
         const Entry *coefficient = NULL;
+        unsigned freedom = INPUT_FREEDOM | (strcmp(keys[i + 1], "capacity") ? 0 : STAYS_POSITIVE);
         if (!require(reader, entry, keys[i + 1], &coefficient) ||
-            !read_formula(reader, coefficient, INPUT_FREEDOM, &source->coefficients[i]))
+            !read_formula(reader, coefficient, freedom, &source->coefficients[i]))
             return false;
     }
     source->kind = SOURCE_MODEL;
@@ -77,7 +79,7 @@ static bool read_diffusivity(Reader *reader, const Entry *entry, Field *field) {
         error_append(reader->error, "; a field that does not move takes \"immobile: true\"");
         return false;
     }
-    if (!read_formula(reader, diffusivity, INPUT_FREEDOM, &field->diffusivity))
+    if (!read_formula(reader, diffusivity, INPUT_FREEDOM | STAYS_POSITIVE, &field->diffusivity))
         return false;
     const Expr *expr = field->diffusivity.expr;
     if (expr->kind == EXPR_NUMBER && expr->number <= 0)

@@ -2,14 +2,10 @@
 
 #include "host/base/digest.h"
 #include "host/case/reader.h"
+#include "host/expr/walk.h"
 #include "kernels/catalogue.h"
 
 enum { MAX_FORMULAS = 3 + MAX_FIELDS * (4 + MAX_COEFFICIENTS + 2 * FACE_COUNT) };
-
-typedef struct {
-    const Expr *expr;
-    uint64_t digest;
-} Slot;
 
 static int list_formulas(const Case *c, const Expr **list) {
     int count = 0;
@@ -28,51 +24,44 @@ static int list_formulas(const Case *c, const Expr **list) {
     return count;
 }
 
-static int argument_count(const Expr *expr) {
-    return expr && expr->kind == EXPR_OPERATION ? operation_table[expr->operation].arguments : 0;
-}
-
-static uint64_t digest_expr(Reader *reader, const Expr *expr, const Slot *slots) {
+static uint64_t digest_expr(const Reader *reader, const Expr *expr, const uint64_t arguments[3]) {
     uint64_t digest = digest_word(0, expr->kind);
     if (expr->kind == EXPR_NUMBER || expr->kind == EXPR_NOISE)
         return digest_number(digest, expr->number);
     if (expr->kind == EXPR_DATA)
-        return digest_word(digest, input_digest(reader->inputs, reader->c->grids[expr->index]));
+        return digest_word(digest, reader->grid_digests[expr->index]);
     if (expr->kind != EXPR_OPERATION)
         return digest_word(digest, (uint64_t)expr->index);
     digest = digest_string(digest, operation_table[expr->operation].symbol);
     if (expr->operation == OP_ADD || expr->operation == OP_MULTIPLY)
-        return digest_word(digest, slots[expr->arguments[0]->id].digest +
-                                       slots[expr->arguments[1]->id].digest);
-    for (int i = 0; i < argument_count(expr); i++)
-        digest = digest_word(digest, slots[expr->arguments[i]->id].digest);
-    return digest;
+        return digest_word(digest, arguments[0] + arguments[1]);
+    return digest_word(digest_word(digest_word(digest, arguments[0]), arguments[1]), arguments[2]);
 }
 
-/* Arguments have smaller numbers than their users: one pass down finds every node that the formulas
- * use, and one pass up digests them. */
 static bool digest_formulas(Reader *reader, uint64_t *digest) {
-    const Expr *formulas[MAX_FORMULAS];
-    int count = list_formulas(reader->c, formulas);
-    int last = 0;
-    for (int i = 0; i < count; i++)
-        last = formulas[i] && formulas[i]->id > last ? formulas[i]->id : last;
-    Slot *slots = calloc((size_t)last + 1, sizeof *slots);
-    if (!slots)
-        return OUT_OF_MEMORY(reader->error);
-    for (int i = 0; i < count; i++)
-        if (formulas[i])
-            slots[formulas[i]->id].expr = formulas[i];
-    for (int id = last; id >= 0; id--)
-        for (int i = 0; i < argument_count(slots[id].expr); i++)
-            slots[slots[id].expr->arguments[i]->id].expr = slots[id].expr->arguments[i];
-    for (int id = 0; id <= last; id++)
-        if (slots[id].expr)
-            slots[id].digest = digest_expr(reader, slots[id].expr, slots);
-    for (int i = 0; i < count; i++)
-        *digest = digest_word(*digest, formulas[i] ? slots[formulas[i]->id].digest : 0);
-    free(slots);
-    return true;
+    const Expr *roots[MAX_FORMULAS];
+    int listed = list_formulas(reader->c, roots);
+    int count = 0;
+    for (int i = 0; i < listed; i++) {
+        *digest = digest_word(*digest, roots[i] != NULL);
+        if (roots[i])
+            roots[count++] = roots[i];
+    }
+    ExprWalk walk;
+    uint64_t *digests =
+        expr_walk(roots, count, &walk) ? calloc((size_t)walk.count, sizeof *digests) : NULL;
+    for (int i = 0; digests && i < walk.count; i++) {
+        uint64_t arguments[3] = {0};
+        for (int k = 0; k < expr_argument_count(walk.nodes[i]); k++)
+            arguments[k] = digests[walk_position(&walk, walk.nodes[i]->arguments[k])];
+        digests[i] = digest_expr(reader, walk.nodes[i], arguments);
+    }
+    for (int i = 0; digests && i < count; i++)
+        *digest = digest_word(*digest, digests[walk_position(&walk, roots[i])]);
+    bool ok = digests || OUT_OF_MEMORY(reader->error);
+    free(digests);
+    expr_walk_free(&walk);
+    return ok;
 }
 
 static uint64_t digest_field(uint64_t digest, const Field *field) {

@@ -7,7 +7,7 @@ bool read_formula(Reader *reader, const Entry *entry, unsigned freedom, Formula 
         return true;
     *formula = (Formula){.text = entry->value->text, .place = entry->value->place};
     if (entry->value->kind == NODE_MAP && freedom & MAY_BE_INPUT)
-        return read_input(reader, entry, formula);
+        return read_input(reader, entry, freedom & STAYS_POSITIVE, formula);
     if (node_find(entry->value, "file"))
         return REFUSE_AT(reader->error, &formula->place,
                          "\"%s\" cannot come from a file; initial, diffusivity, a component of the "

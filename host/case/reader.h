@@ -16,7 +16,8 @@ typedef struct {
     Error *error;
     struct Names *names;
     struct Inputs *inputs;
-    Text warnings; /* an array of strings */
+    uint64_t *grid_digests; /* of the case's grids */
+    Text warnings;          /* an array of strings */
 } Reader;
 
 bool read_case(Reader *reader);
@@ -52,7 +53,8 @@ enum {
     MAY_VARY = 1,       /* x, y, z, t and definitions */
     MAY_USE_STEPS = 2,  /* dx and dt */
     MAY_USE_FIELDS = 4, /* the fields */
-    MAY_BE_INPUT = 8    /* {file, variable} in its place */
+    MAY_BE_INPUT = 8,   /* {file, variable} in its place */
+    STAYS_POSITIVE = 16 /* when it is interpolated from a file */
 };
 
 bool read_parameters(Reader *reader);  /* and declares every other name */
@@ -85,10 +87,8 @@ bool read_variations(Reader *reader, const Entry *vary);
 /* The first `folder_length` bytes of the case's path go in front of relative paths. */
 struct Inputs *inputs_create(const char *case_path, size_t folder_length);
 void inputs_free(struct Inputs *inputs);
-bool read_input(Reader *reader, const Entry *entry, Formula *formula);
+bool read_input(Reader *reader, const Entry *entry, bool positive, Formula *formula);
 bool read_path(Reader *reader, const Entry *entry, const char **path);
-/* A digest of the coordinates and values of one of the case's grids. */
-uint64_t input_digest(struct Inputs *inputs, const Grid *grid);
 
 bool take_fingerprint(Reader *reader);
 

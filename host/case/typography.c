@@ -2,10 +2,8 @@
 #include <string.h>
 
 #include "host/case/encoding.h"
+#include "host/expr/characters.h"
 
-static const char *const dashes[] = {"\u2212", "\u2010", "\u2011", "\u2012",
-                                     "\u2013", "\u2014", "\uFF0D", NULL};
-static const char *const spaces[] = {"\u00A0", "\u2009", "\u202F", NULL};
 static const char *const double_quotes[] = {"\u201C", "\u201D", "\u201E", NULL};
 static const char *const single_quotes[] = {"\u2018", "\u2019", "\u201A", NULL};
 
@@ -19,15 +17,14 @@ static size_t starts_with(const char *text, const char *const *marks) {
 
 void straighten(char *text) {
     char *out = text;
-    while (*text) {
-        size_t dash = starts_with(text, dashes);
-        size_t space = starts_with(text, spaces);
-        if (dash || space) {
-            *out++ = dash ? '-' : ' ';
-            text += dash + space;
-        } else {
-            *out++ = *text++;
-        }
+    for (const char *at = text; *at;) {
+        Character character = character_at(at);
+        if (character.code == '-' || character.code == ' ')
+            *out++ = (char)character.code;
+        else
+            while (at < character.next)
+                *out++ = *at++;
+        at = character.next;
     }
     *out = '\0';
 }
@@ -80,11 +77,11 @@ static const char *take_indentation(const char *line, Text *tidy) {
     bool blank = strchr("\n#", *at) != NULL;
     for (; line < at; line++)
         text_append_bytes(tidy, blank ? " " : line, 1);
-    size_t dash = starts_with(at, dashes);
-    if (dash == 0 || at[dash] != ' ')
+    Character bullet = character_at(at);
+    if (bullet.code != '-' || *bullet.next != ' ')
         return at;
     text_append_bytes(tidy, "-", 1);
-    return at + dash;
+    return bullet.next;
 }
 
 static const char *take_line(const char *line, Text *tidy) {

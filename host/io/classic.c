@@ -4,12 +4,12 @@
 #include <netcdf.h>
 #include <string.h>
 
-enum { MAGIC_BYTES = 4, TAG_BYTES = 4, OFFSET_BYTES = 8 };
+enum { MAGIC_BYTES = 4, TAG_BYTES = 4 };
 
 typedef struct {
     const File *file;
     int64_t size, position;
-    int count_bytes;
+    int count_bytes, offset_bytes;
     int64_t record_dimension;
     bool damaged;
     unsigned char window[4096];
@@ -89,7 +89,9 @@ static void walk_variable(Walk *walk, Records *records) {
     skip_attributes(walk);
     next_type_size(walk);
     int64_t bytes = next_count(walk);
-    int64_t begin = next_integer(walk, OFFSET_BYTES);
+    int64_t begin = next_integer(walk, walk->offset_bytes);
+    if (!in_records && begin + bytes > records->fixed_end)
+        records->fixed_end = begin + bytes;
     if (in_records && records->record_bytes == 0)
         records->begin = begin;
     if (in_records)
@@ -97,27 +99,29 @@ static void walk_variable(Walk *walk, Records *records) {
             __builtin_add_overflow(records->record_bytes, bytes, &records->record_bytes);
 }
 
-/* The width of the format's counts, or 0 for any other file. */
-static int count_bytes_of(const File *file) {
+/* 1, 2 or 5, or 0 for any other file. */
+static int version_of(const File *file) {
     Error ignored;
     char magic[MAGIC_BYTES];
     if (!file_read(file, 0, magic, sizeof magic, &ignored) || memcmp(magic, "CDF", 3) != 0)
         return 0;
-    return magic[3] == 2 ? 4 : magic[3] == 5 ? 8 : 0;
+    return magic[3] == 1 || magic[3] == 2 || magic[3] == 5 ? magic[3] : 0;
 }
 
 bool classic_is_format(const File *file) {
-    return count_bytes_of(file) != 0;
+    return version_of(file) != 0;
 }
 
 bool classic_find_records(const File *file, Records *records, Error *error) {
-    *records = (Records){.count_bytes = count_bytes_of(file)};
+    int version = version_of(file);
+    *records = (Records){.count_bytes = version == 5 ? 8 : 4};
     Walk walk = {.file = file,
                  .size = file_size(file),
                  .position = MAGIC_BYTES,
                  .count_bytes = records->count_bytes,
                  .record_dimension = -1,
-                 .damaged = records->count_bytes == 0};
+                 .offset_bytes = version == 1 ? 4 : 8,
+                 .damaged = version == 0};
     records->record_count = next_count(&walk);
     walk_dimensions(&walk);
     skip_attributes(&walk);

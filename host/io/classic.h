@@ -1,4 +1,4 @@
-/* The records of a netCDF file in a classic format, CDF-2 or CDF-5.
+/* The records of a netCDF file in a classic format, CDF-1, CDF-2 or CDF-5.
  *
  * The netCDF library writes the header, and we write the records. Its buffer may hold the record
  * count together with data, and it stores the count after a failed write too, so it cannot promise
@@ -9,10 +9,11 @@
 #include "host/io/file.h"
 
 typedef struct {
-    int count_bytes;      /* 4 in CDF-2, 8 in CDF-5 */
+    int count_bytes;      /* 8 in CDF-5, else 4 */
     int64_t record_count; /* as the header has it */
     int64_t begin;        /* of the first record */
     int64_t record_bytes;
+    int64_t fixed_end; /* of the variables outside the records */
 } Records;
 
 bool classic_is_format(const File *file);
