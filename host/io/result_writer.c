@@ -1,6 +1,7 @@
 #include "host/io/result_writer.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "host/io/classic.h"
 #include "host/io/result_format.h"
@@ -64,7 +65,9 @@ static bool check_layout(ResultWriter *writer, const ResultInfo *info, Error *er
     ResultReader *reader = NULL;
     if (!result_open(writer->file.name, &reader, error))
         return false;
-    bool ordered = result_is_in_order(reader);
+    const char *fingerprint = result_info(reader)->fingerprint;
+    bool ordered =
+        result_is_in_order(reader) && fingerprint && strcmp(fingerprint, info->fingerprint) == 0;
     result_close(reader);
     if (!ordered || !classic_is_format(&writer->file) ||
         !classic_find_records(&writer->file, &writer->records, error) ||

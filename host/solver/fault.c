@@ -101,16 +101,21 @@ bool fault_check_start(Solver *solver, Fault fault, Error *error) {
     return false;
 }
 
-bool fault_unstable(Solver *solver, int field, int64_t node, double value, Error *error) {
-    const int64_t *nodes = solver->c->nodes;
-    Fault fault = {
-        .step = solver->step,
-        .node = {node % nodes[0], node / nodes[0] % nodes[1], node / nodes[0] / nodes[1]}};
+bool fault_unstable(Solver *solver, int field, const Texture *texture, Error *error) {
+    const Case *c = solver->c;
+    int64_t node = texture->peak_node, row = node / c->nodes[0];
+    Fault fault = {.step = solver->step,
+                   .node = {node % c->nodes[0], row % c->nodes[1], row / c->nodes[1]}};
+    bool overshoots = watchdog_source_overshoots(solver, field);
     error_set(error, STATUS_FAILED, NULL,
-              "\"%s\" blew up: it oscillates from node to node, and has reached %.3g",
-              solver->c->fields[field].name, value);
-    append_moment(solver->c, fault, error);
+              "\"%s\" blew up: it oscillates from %s, and has reached %.3g", c->fields[field].name,
+              overshoots ? "step to step" : "node to node", texture->peak);
+    append_moment(c, fault, error);
     error_append(error, "; ");
-    append_transport_remedy(solver, field, error);
+    if (overshoots)
+        error_append(error, "use scheme.integration: trapezoidal, or at least %.0f steps",
+                     ceil((double)c->steps * -solver->survey.fields[field].slope.min));
+    else
+        append_transport_remedy(solver, field, error);
     return keep(solver, error);
 }

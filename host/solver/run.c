@@ -96,9 +96,8 @@ static bool begin(Run *run, Error *error) {
         return true;
     if (plan->records == 0)
         return open_new_result(run, error);
-    bool ok = find_next_record(run, error);
-    run->record = plan->from_checkpoint ? run->record : 0;
-    return ok && capture_if_due(run, error) && write_captured(run, error);
+    return plan->from_checkpoint ? find_next_record(run, error)
+                                 : capture_if_due(run, error) && write_captured(run, error);
 }
 
 /* A power of two, for steps that take `seconds` each. */

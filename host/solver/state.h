@@ -5,6 +5,7 @@
 
 #include "host/solver/ranks.h"
 #include "host/solver/solver.h"
+#include "host/solver/texture.h"
 #include "host/solver/watchdog.h"
 
 enum { NO_STEP = -1 };
@@ -78,7 +79,7 @@ void solver_drop_start(Solver *solver);
 /* fault.c. These return false if a rank has a fault, with the message for the first of all. */
 bool fault_check(Solver *solver, Fault fault, Error *error);
 bool fault_check_start(Solver *solver, Fault fault, Error *error);
-bool fault_unstable(Solver *solver, int field, int64_t node, double value, Error *error);
+bool fault_unstable(Solver *solver, int field, const Texture *texture, Error *error);
 
 /* summary.c. Fills solver->norms from the last capture. */
 bool solver_measure(Solver *solver, Error *error);
@@ -86,6 +87,9 @@ bool solver_measure(Solver *solver, Error *error);
 bool solver_settle(Solver *solver, Error *error);
 Norms norms_of_values(const double *phi, const double *reference, int64_t count);
 FieldSummary summary_of_norms(const Case *c, Norms norms, bool has_error);
+
+/* wall_drive.c */
+bool driven_by_walls(Solver *solver, int field, double *driven, Error *error);
 
 /* velocity.c */
 void driven_case_free(struct DrivenCase *driven);

@@ -8,7 +8,7 @@
 
 /* In units of the amplitude, since the squares of a field that is blowing up overflow. */
 typedef struct {
-    double magnitude, square, source, opposed[3];
+    double magnitude, square, source, outward, opposed[3];
     double peak;
     int64_t peak_node;
 } Sums;
@@ -28,7 +28,9 @@ static void add_layer(const Solver *solver, int64_t layer, const double *phi, co
             double value = scale * phi[i];
             sums.magnitude += fabs(value);
             sums.square += value * value;
-            sums.source += source ? fabs(scale * source[i]) : 0;
+            double push = source ? scale * source[i] : 0;
+            sums.source += fabs(push);
+            sums.outward += value < 0 ? -push : push;
             sums.opposed[0] += i > row ? opposed(value, scale * phi[i - 1]) : 0;
             sums.opposed[1] += row > 0 ? opposed(value, scale * phi[i - row_nodes]) : 0;
             sums.opposed[2] += below ? opposed(value, scale * below[i]) : 0;
@@ -71,6 +73,7 @@ bool texture_of(Solver *solver, const double *phi, const double *source, double 
     *texture = (Texture){.mean_magnitude = sums.magnitude / nodes * unit,
                          .alternation = sums.square > 0 ? roughest / sums.square : 0,
                          .source_rate = sums.magnitude > 0 ? sums.source / sums.magnitude : 0,
+                         .outward_rate = sums.magnitude > 0 ? sums.outward / sums.magnitude : 0,
                          .peak = sums.peak,
                          .peak_node = sums.peak_node};
     return ok;

@@ -9,9 +9,10 @@ typedef struct {
     /* Σ|ab| over neighbours of opposite signs along the roughest axis, over Σφ²: 1 for a
      * chequerboard, a third for noise, and near 0 for a resolved wave or a sharp front. */
     double alternation;
-    double source_rate; /* Σ|Q·Δt| / Σ|φ| */
-    double peak;        /* the first value of the largest magnitude */
-    int64_t peak_node;  /* x fastest */
+    double source_rate;  /* Σ|Q·Δt| / Σ|φ| */
+    double outward_rate; /* the same with the sign of φQ: negative where Q pulls towards 0 */
+    double peak;         /* the first value of the largest magnitude */
+    int64_t peak_node;   /* x fastest */
 } Texture;
 
 /* Of the whole lattice, from arrays over the slab; `source` may be NULL. `amplitude` is the largest

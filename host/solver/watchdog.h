@@ -25,4 +25,7 @@ bool watchdog_begin(Solver *solver, Error *error);
 int64_t watchdog_next_check(const Solver *solver, int64_t after);
 bool watchdog_check(Solver *solver, Error *error);
 
+/* Whether the naive integration takes a step so long that it amplifies what should decay. */
+bool watchdog_source_overshoots(const Solver *solver, int field);
+
 #endif
