@@ -1,0 +1,2 @@
+#define TRAPEZE_SINGLE
+#include "kernels/cuda/ahead.cuh"

@@ -1,0 +1,79 @@
+/* What the host hands to the kernels. The C compiler, nvcc and NVRTC all read this file. */
+#ifndef TRAPEZE_CUDA_ARGUMENTS_H
+#define TRAPEZE_CUDA_ARGUMENTS_H
+
+#include "kernels/physics/names.h"
+
+enum { BLOCK_THREADS = 128, NO_WALL = -2, INLINE_WORDS = 96 };
+
+/* A uniform Relaxation is passed as its rates, then a word for each moving direction. */
+enum { RATE_WORDS = 4, NOT_UNIFORM = -1 };
+
+/* Where a slab's densities lie. Each direction of each field has an array of its own, x fastest.
+ * Indices count from the slab's first node; a seam adds the ghost layers −1 and `extent`. */
+typedef struct {
+    long long row, plane, array; /* strides along y, along z, and between directions */
+    int extent[3];
+    int before[3];        /* the neighbour of index 0: the last index, or −1 */
+    int after[3];         /* the neighbour of the last index: 0, or `extent` */
+    int wall[FACE_COUNT]; /* the index of the nodes beside each face, or NO_WALL */
+} Layout;
+
+/* The nodes that one launch works on. */
+typedef struct {
+    int first[3], count[3];
+} Range;
+
+/* Where a batch of launches begins. It is in device memory, so that one graph serves every step. */
+typedef struct {
+    long long step;
+    long long row; /* of the table of clocks */
+} Cursor;
+
+/* The least step at which a node failed, and that step's least place. All ones if there is none. */
+typedef struct {
+    unsigned long long step;
+    unsigned long long place; /* (node·MAX_FIELDS + field)·2 + whether Σh was finite */
+} FaultRecord;
+
+/* A number in the problem's precision, or the address of a map. */
+typedef union {
+    double as_double;
+    float as_float;
+    const void *address;
+} Word;
+
+typedef struct {
+    Layout layout;
+    Range range;
+    const void *from;
+    void *to;
+    double *phi, *source; /* of a capture, as [field][node]; `source` may be NULL */
+    const Cursor *cursor;
+    int steps_ahead; /* of the cursor */
+    const void *clocks;
+    FaultRecord *fault;
+    /* Kernel parameters are operands that cost neither a load nor a register, so the first words
+     * are passed as such. All of them are in `all_words`. */
+    const Word *all_words;
+    Word words[INLINE_WORDS];
+} NodeArguments;
+
+/* One direction of one field. */
+typedef struct {
+    int array;
+    int component[3];
+    unsigned skipped_faces; /* bit f: leave out the nodes at which it enters through face f */
+} Link;
+
+/* Moves the densities that a range of nodes pulls to or from a packed [link][node] array. */
+typedef struct {
+    Layout layout;
+    Range range, whole; /* `whole` is what the packed array covers */
+    void *state, *packed;
+    const Link *links;
+    int link_count;
+    int packing; /* or else unpacking */
+} TransferArguments;
+
+#endif

@@ -1,0 +1,82 @@
+/* The typed launch, and the kernels that only move data. */
+#include <cuda_runtime.h>
+
+#include "kernels/cuda/launch.h"
+#include "kernels/cuda/node.cuh"
+
+namespace {
+
+template <class Argument>
+cudaError_t start(void (*kernel)(Argument), const Launch &launch, Argument argument) {
+    void *arguments[] = {&argument};
+    return cudaLaunchKernel(kernel, dim3(launch.grid[0], launch.grid[1], launch.grid[2]),
+                            dim3(launch.block[0], launch.block[1], launch.block[2]), arguments, 0,
+                            launch.stream);
+}
+
+template <class Number> __global__ void transfer(const TransferArguments a) {
+    Node node;
+    if (!find_node<3>(a.layout, a.range, node))
+        return;
+    unsigned walls = walls_beside(a.layout, node, 0) | walls_beside(a.layout, node, 1);
+    long long nodes = 1LL * a.whole.count[0] * a.whole.count[1] * a.whole.count[2];
+    Number *packed =
+        static_cast<Number *>(a.packed) + node_number(node, a.whole.first, a.whole.count);
+    for (int number = 0; number < a.link_count; number++) {
+        Link link = a.links[number];
+        int x = -link.component[0], y = -link.component[1], z = -link.component[2];
+        if (walls & faces_ahead(x, y, z) & link.skipped_faces)
+            continue;
+        Number *slot =
+            static_cast<Number *>(a.state) + link.array * a.layout.array + neighbour(node, x, y, z);
+        if (a.packing)
+            packed[number * nodes] = *slot;
+        else
+            *slot = packed[number * nodes];
+    }
+}
+
+struct CursorArguments {
+    Cursor *cursor;
+    Cursor value;
+};
+
+__global__ void set_cursor(const CursorArguments a) {
+    *a.cursor = a.value;
+}
+
+struct CopyArguments {
+    uint4 *to;
+    const uint4 *from;
+    size_t count;
+};
+
+__global__ void copy(const CopyArguments a) {
+    size_t index = size_t(blockIdx.x) * blockDim.x + threadIdx.x;
+    if (index < a.count)
+        a.to[index] = a.from[index];
+}
+
+} // namespace
+
+cudaError_t cuda_launch_nodes(NodeKernel kernel, const Launch *launch,
+                              const NodeArguments *arguments) {
+    return start(kernel, *launch, *arguments);
+}
+
+cudaError_t cuda_launch_transfer(Precision precision, const Launch *launch,
+                                 const TransferArguments *arguments) {
+    return start(precision == PRECISION_SINGLE ? transfer<float> : transfer<double>, *launch,
+                 *arguments);
+}
+
+cudaError_t cuda_launch_set_cursor(Cursor *cursor, Cursor value, cudaStream_t stream) {
+    return start(set_cursor, {{1, 1, 1}, {1, 1, 1}, stream}, {cursor, value});
+}
+
+cudaError_t cuda_launch_copy(void *to, const void *from, size_t bytes, cudaStream_t stream) {
+    size_t count = bytes / sizeof(uint4);
+    unsigned blocks = unsigned((count + BLOCK_THREADS - 1) / BLOCK_THREADS);
+    return start(copy, {{blocks, 1, 1}, {BLOCK_THREADS, 1, 1}, stream},
+                 {static_cast<uint4 *>(to), static_cast<const uint4 *>(from), count});
+}

@@ -1,0 +1,65 @@
+/* The C interface of the .cu files. Each function starts work on a stream and returns. */
+#ifndef TRAPEZE_CUDA_LAUNCH_H
+#define TRAPEZE_CUDA_LAUNCH_H
+
+#include <cuda_runtime_api.h>
+
+#include "host/base/error.h"
+#include "kernels/cuda/arguments.h"
+#include "kernels/physics/norms.h"
+#include "kernels/problem.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct {
+    unsigned grid[3], block[3];
+    cudaStream_t stream;
+} Launch;
+
+typedef enum { KERNEL_STEP, KERNEL_CAPTURE, KERNEL_COUNT } KernelRole;
+typedef void (*NodeKernel)(NodeArguments);
+
+typedef struct {
+    double velocity[3], omega_even, omega_odd;
+} Transport;
+
+/* What is built ahead in one precision. */
+typedef struct {
+    /* For one periodic D2Q9 field with constant coefficients; MODEL_COUNT stands for no source. */
+    NodeKernel (*kernel)(Model model, KernelRole role);
+    void (*write_relaxation)(Stencil stencil, Equilibrium equilibrium, const Transport *transport,
+                             Word *words);
+} Ahead;
+
+const Ahead *cuda_ahead_double(void);
+const Ahead *cuda_ahead_single(void);
+
+static inline const Ahead *cuda_ahead(Precision precision) {
+    return precision == PRECISION_SINGLE ? cuda_ahead_single() : cuda_ahead_double();
+}
+
+cudaError_t cuda_launch_nodes(NodeKernel kernel, const Launch *launch,
+                              const NodeArguments *arguments);
+cudaError_t cuda_launch_transfer(Precision precision, const Launch *launch,
+                                 const TransferArguments *arguments);
+cudaError_t cuda_launch_set_cursor(Cursor *cursor, Cursor value, cudaStream_t stream);
+
+/* Copies `bytes`, a multiple of 16, with a kernel. */
+cudaError_t cuda_launch_copy(void *to, const void *from, size_t bytes, cudaStream_t stream);
+
+/* All arrays are on the device. Each layer is summed in 2^lane_bits interleaved lanes. */
+typedef struct {
+    const double *phi, *reference; /* the reference may be NULL */
+    int64_t layers, layer_nodes;
+    int lane_bits;
+    Norms *lanes, *norms; /* scratch; the result, one per layer */
+} Reduction;
+
+bool cuda_launch_reduction(const Reduction *reduction, cudaStream_t stream, Error *error);
+
+#ifdef __cplusplus
+}
+#endif
+#endif

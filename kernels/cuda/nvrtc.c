@@ -1,0 +1,139 @@
+#include "kernels/cuda/nvrtc.h"
+
+#include <dlfcn.h>
+#include <nvrtc.h>
+#include <pthread.h>
+#include <stdlib.h>
+
+#include "kernels/cuda/headers.h"
+
+/* clang-format off */
+#define FUNCTIONS(X)                                                                               \
+    X(nvrtcVersion) X(nvrtcGetErrorString) X(nvrtcGetNumSupportedArchs) X(nvrtcGetSupportedArchs)  \
+    X(nvrtcCreateProgram) X(nvrtcCompileProgram) X(nvrtcDestroyProgram)                            \
+    X(nvrtcGetProgramLogSize) X(nvrtcGetProgramLog)                                                \
+    X(nvrtcGetCUBINSize) X(nvrtcGetCUBIN) X(nvrtcGetPTXSize) X(nvrtcGetPTX)
+/* clang-format on */
+
+#define MEMBER(name) __typeof__(name) *(name);
+static struct { FUNCTIONS(MEMBER) } api;
+
+static pthread_once_t once = PTHREAD_ONCE_INIT;
+static bool loaded;
+
+/* NVRTC opens its built-ins by name, which finds them only if they are on the path or loaded. */
+static void *open_in_toolkit(void) {
+    (void)dlopen(NVRTC_FOLDER "/" NVRTC_BUILTINS, RTLD_NOW | RTLD_LOCAL);
+    return dlopen(NVRTC_FOLDER "/" NVRTC_LIBRARY, RTLD_NOW | RTLD_LOCAL);
+}
+
+static void load(void) {
+    void *library = dlopen(NVRTC_LIBRARY, RTLD_NOW | RTLD_LOCAL);
+    if (!library)
+        library = open_in_toolkit();
+    loaded = library;
+#define RESOLVE(name) loaded = loaded && (api.name = (__typeof__(name) *)dlsym(library, #name));
+    FUNCTIONS(RESOLVE)
+}
+
+static bool check(nvrtcResult status, Error *error) {
+    return status == NVRTC_SUCCESS || FAIL(error, "NVRTC: %s", api.nvrtcGetErrorString(status));
+}
+
+enum { OPTION_COUNT = 3, MAX_ARCHITECTURES = 256 };
+
+typedef struct {
+    bool native;
+    char target[48];
+    const char *list[OPTION_COUNT];
+} Options;
+
+/* The newest architecture that NVRTC knows and the device can run, or 0. */
+static bool nearest_architecture(int wanted, int *nearest, Error *error) {
+    int count = 0, known[MAX_ARCHITECTURES];
+    *nearest = 0;
+    if (!check(api.nvrtcGetNumSupportedArchs(&count), error))
+        return false;
+    if (count > MAX_ARCHITECTURES)
+        return FAIL(error, "NVRTC lists %d architectures, more than trapeze expects", count);
+    if (!check(api.nvrtcGetSupportedArchs(known), error))
+        return false;
+    for (int i = 0; i < count; i++)
+        if (known[i] <= wanted && known[i] > *nearest)
+            *nearest = known[i];
+    return *nearest > 0 || FAIL(error, "this NVRTC cannot compile for sm_%d", wanted);
+}
+
+static bool choose_options(int architecture, Options *options, Error *error) {
+    pthread_once(&once, load);
+    if (!loaded)
+        return FAIL(error,
+                    "on a GPU this case needs NVRTC, and " NVRTC_LIBRARY " is not found; put "
+                    "its folder in LD_LIBRARY_PATH, or use --backend cpu");
+    int nearest = 0;
+    if (!nearest_architecture(architecture, &nearest, error))
+        return false;
+    options->native = nearest == architecture;
+    text_format(options->target, sizeof options->target, "--gpu-architecture=%s_%d",
+                options->native ? "sm" : "compute", nearest);
+    options->list[0] = options->target;
+    options->list[1] = "--std=c++17";
+    options->list[2] = "--fmad=false";
+    return true;
+}
+
+bool cuda_describe_compiler(int architecture, Text *description, Error *error) {
+    Options options;
+    int major = 0, minor = 0;
+    if (!choose_options(architecture, &options, error) ||
+        !check(api.nvrtcVersion(&major, &minor), error))
+        return false;
+    text_append(description, "NVRTC %d.%d", major, minor);
+    for (int i = 0; i < OPTION_COUNT; i++)
+        text_append(description, " %s", options.list[i]);
+    return true;
+}
+
+typedef nvrtcResult GetSize(nvrtcProgram, size_t *);
+typedef nvrtcResult GetBytes(nvrtcProgram, char *);
+
+static bool fetch(nvrtcProgram program, GetSize *get_size, GetBytes *get_bytes, Text *into,
+                  Error *error) {
+    size_t size = 0;
+    if (!check(get_size(program, &size), error))
+        return false;
+    char *bytes = malloc(size + 1);
+    if (!bytes)
+        return OUT_OF_MEMORY(error);
+    bool ok = check(get_bytes(program, bytes), error);
+    if (ok)
+        text_append_bytes(into, bytes, size);
+    free(bytes);
+    return ok && (!into->failed || OUT_OF_MEMORY(error));
+}
+
+static bool compile(nvrtcProgram program, const Options *options, Text *image, Error *error) {
+    if (check(api.nvrtcCompileProgram(program, OPTION_COUNT, options->list), error))
+        return options->native
+                   ? fetch(program, api.nvrtcGetCUBINSize, api.nvrtcGetCUBIN, image, error)
+                   : fetch(program, api.nvrtcGetPTXSize, api.nvrtcGetPTX, image, error);
+    Text log = {0};
+    Error ignored;
+    if (fetch(program, api.nvrtcGetProgramLogSize, api.nvrtcGetProgramLog, &log, &ignored))
+        error_append(error, "; --backend cpu needs no compiler\n%s", log.data);
+    text_free(&log);
+    return false;
+}
+
+bool cuda_compile(const char *source, int architecture, Text *image, Error *error) {
+    Options options;
+    nvrtcProgram program = NULL;
+    if (!choose_options(architecture, &options, error) ||
+        !check(api.nvrtcCreateProgram(&program, source, "trapeze.cu", cuda_header_count,
+                                      cuda_header_texts, cuda_header_names),
+               error))
+        return false;
+    bool ok = compile(program, &options, image, error);
+    (void)api.nvrtcDestroyProgram(&program);
+    return ok;
+}

@@ -1,0 +1,104 @@
+/* The two buffers of densities, and their way to and from the host. */
+#include "kernels/cuda/lattice.h"
+
+static double buffer_bytes(const Problem *problem, const BackendOptions *options) {
+    return cuda_array_length(problem, options) * problem_densities(problem) *
+           (double)problem_real_size(problem);
+}
+
+Footprint cuda_state_footprint(const Problem *problem, const BackendOptions *options) {
+    double links = (double)sizeof(Link) * problem_densities(problem);
+    return (Footprint){0, 2 * buffer_bytes(problem, options) + links};
+}
+
+/* Where a wall turns a link back, the node's own thread fills the slot in the ghost layer, and the
+ * neighbouring slab has nothing to give. */
+static unsigned reversing_faces(const Problem *problem, int field) {
+    unsigned faces = 0;
+    for (int face = 0; face < 2 * (problem->axes - 1); face++)
+        faces |= (unsigned)(problem->fields[field].walls[face].kind == WALL_VALUE) << face;
+    return faces;
+}
+
+int cuda_list_links(const Problem *problem, int side, Link *links) {
+    int count = 0, array = 0;
+    for (int field = 0; field < problem->field_count; field++) {
+        Stencil stencil = problem->fields[field].stencil;
+        for (int direction = 0; direction < stencil_directions(stencil); direction++) {
+            Link link = {array++, {0}, side < 0 ? 0 : reversing_faces(problem, field)};
+            for (int axis = 0; axis < 3; axis++)
+                link.component[axis] = stencil_component(stencil, direction, axis);
+            if (side >= 0 && link.component[problem->axes - 1] != 2 * side - 1)
+                continue;
+            if (links)
+                links[count] = link;
+            count++;
+        }
+    }
+    return count;
+}
+
+bool cuda_upload_links(Lattice *lattice, int side, Links *links, Error *error) {
+    Link list[MAX_FIELDS * MAX_DIRECTIONS];
+    Link *on_device = NULL;
+    int count = cuda_list_links(lattice->problem, side, list);
+    size_t bytes = (size_t)count * sizeof *list;
+    bool ok = cuda_own_device(&lattice->owner, &on_device, bytes, error) &&
+              cuda_upload(on_device, list, bytes, lattice->stream, error);
+    *links = (Links){on_device, count};
+    return ok;
+}
+
+bool cuda_open_state(Lattice *lattice, Error *error) {
+    size_t bytes = (size_t)buffer_bytes(lattice->problem, &lattice->options);
+    lattice->arguments.layout = cuda_layout(lattice->problem, &lattice->options, &lattice->origin);
+    return cuda_own_stream(&lattice->owner, &lattice->stream, false, error) &&
+           cuda_own_device(&lattice->owner, &lattice->buffers[0], bytes, error) &&
+           cuda_own_device(&lattice->owner, &lattice->buffers[1], bytes, error) &&
+           cuda_upload_links(lattice, -1, &lattice->links, error);
+}
+
+bool cuda_transfer(const Lattice *lattice, Links links, Range range, void *packed, bool packing,
+                   cudaStream_t stream, Error *error) {
+    TransferArguments arguments = {.layout = lattice->arguments.layout,
+                                   .whole = range,
+                                   .state = cuda_first_node(lattice, lattice->current),
+                                   .packed = packed,
+                                   .links = links.links,
+                                   .link_count = links.count,
+                                   .packing = packing};
+    Launch launch = {.stream = stream};
+    while (cuda_next_launch(&range, problem_real_size(lattice->problem), &arguments.range, &launch))
+        if (!CHECK(cuda_launch_transfer(lattice->problem->precision, &launch, &arguments)))
+            return false;
+    return true;
+}
+
+static size_t packed_bytes(const Lattice *lattice, Layers layers) {
+    return (size_t)(layers.count * problem_layer_nodes(lattice->problem)) *
+           (size_t)lattice->links.count * problem_real_size(lattice->problem);
+}
+
+/* Between steps the other buffer holds nothing of use, so the packed densities pass through it. */
+static void *staging(const Lattice *lattice) {
+    return lattice->buffers[1 - lattice->current];
+}
+
+static bool transfer_layers(const Lattice *lattice, Layers layers, bool packing, Error *error) {
+    Range range = cuda_layers(lattice, layers.first - lattice->options.slab.first, layers.count);
+    return cuda_transfer(lattice, lattice->links, range, staging(lattice), packing, lattice->stream,
+                         error);
+}
+
+bool cuda_write_state(Lattice *lattice, Layers layers, const void *densities, Error *error) {
+    return cuda_enter(lattice, error) &&
+           cuda_upload(staging(lattice), densities, packed_bytes(lattice, layers), lattice->stream,
+                       error) &&
+           transfer_layers(lattice, layers, false, error);
+}
+
+bool cuda_read_state(Lattice *lattice, Layers layers, void *densities, Error *error) {
+    return cuda_enter(lattice, error) && transfer_layers(lattice, layers, true, error) &&
+           cuda_download(densities, staging(lattice), packed_bytes(lattice, layers),
+                         lattice->stream, error);
+}

@@ -1,0 +1,104 @@
+/* Pulling a field's densities, and storing them after the collision.
+ *
+ * Addresses wrap round at a wall as they do on a periodic axis. So a density that enters through a
+ * wall is pulled from the slot of one that leaves through the opposite wall, which nobody needs.
+ * The thread whose link leaves stores the wall's answer in that slot, and pulling has no cases. */
+#ifndef TRAPEZE_CUDA_STREAMING_CUH
+#define TRAPEZE_CUDA_STREAMING_CUH
+
+#include "kernels/cuda/values.cuh"
+#include "kernels/physics/walls.h"
+
+/* What a kernel knows of a field when it is compiled. */
+struct FieldShape {
+    Stencil stencil;
+    int first_array;
+    int relaxation; /* its first word, or NOT_UNIFORM */
+    WallKind walls[FACE_COUNT];
+};
+
+template <class Case, int FIELD>
+DEVICE void pull(const NodeArguments &a, const Node &node, real *h) {
+    constexpr FieldShape shape = Case::SHAPES[FIELD];
+    const real *array = static_cast<const real *>(a.from) + shape.first_array * a.layout.array;
+    UNROLLED
+    for (int i = 0; i < stencil_directions(shape.stencil); i++, array += a.layout.array)
+        h[i] = array[neighbour(node, -stencil_component(shape.stencil, i, 0),
+                               -stencil_component(shape.stencil, i, 1),
+                               -stencil_component(shape.stencil, i, 2))];
+}
+
+/* Of the faces in `walls`, those that a direction leaves through. */
+DEVICE unsigned faces_crossed(Stencil stencil, int direction, unsigned walls) {
+    return walls & faces_ahead(stencil_component(stencil, direction, 0),
+                               stencil_component(stencil, direction, 1),
+                               stencil_component(stencil, direction, 2));
+}
+
+template <class Case, int FIELD>
+DEVICE void cross_wall(const NodeArguments &a, const Node &node, int leaving, unsigned faces,
+                       real density, real *to) {
+    constexpr FieldShape shape = Case::SHAPES[FIELD];
+    int e[3], crossed = 0;
+    WallKind kinds[3] = {};
+    WallPoint points[3] = {};
+    UNROLLED
+    for (int axis = 0; axis < 3; axis++)
+        e[axis] = stencil_component(shape.stencil, leaving, axis);
+    Point point = point_of_link(a.layout, node, e);
+    UNROLLED
+    for (int face = 0; face < 2 * Case::AXES; face++)
+        if (faces >> face & 1) {
+            crossed |= 1 << face / 2;
+            kinds[face / 2] = shape.walls[face];
+            points[face / 2] = Case::template wall_point<FIELD>(a, point, face);
+        }
+    int reversed = wall_reversed_axes(crossed, kinds);
+    WallRule rule = wall_rule(shape.stencil, Case::EQUILIBRIUM, leaving, crossed, kinds, points);
+    long long slot =
+        neighbour(node, reversed & 1 ? e[0] : 0, reversed & 2 ? e[1] : 0, reversed & 4 ? e[2] : 0);
+    to[stencil_mirrored(shape.stencil, leaving, reversed) * a.layout.array + slot] =
+        wall_apply(rule, density);
+}
+
+/* h[direction] for a direction that varies, which as an index would put h in local memory. */
+DEVICE real pick(Stencil stencil, const real *h, int direction) {
+    real density = 0;
+    UNROLLED
+    for (int i = 1; i < stencil_directions(stencil); i++)
+        density = i == direction ? h[i] : density;
+    return density;
+}
+
+/* A product lattice has too many links for each to have a copy of the walls' code. */
+template <class Case, int FIELD>
+DEVICE void cross_walls(const NodeArguments &a, const Node &node, unsigned walls, const real *h,
+                        real *to) {
+    constexpr Stencil stencil = Case::SHAPES[FIELD].stencil;
+    [[maybe_unused]] constexpr int copies = stencil == D2Q9 || stencil == D3Q27 ? 1 : 6;
+#pragma unroll copies
+    for (int i = 1; i < stencil_directions(stencil); i++)
+        if (unsigned faces = faces_crossed(stencil, i, walls))
+            cross_wall<Case, FIELD>(a, node, i, faces, pick(stencil, h, i), to);
+}
+
+template <class Case, int FIELD>
+DEVICE void store(const NodeArguments &a, const Node &node, const real *h) {
+    constexpr FieldShape shape = Case::SHAPES[FIELD];
+    real *to = static_cast<real *>(a.to) + shape.first_array * a.layout.array;
+    unsigned walls = 0;
+    UNROLLED
+    for (int axis = 0; axis < Case::AXES; axis++)
+        if (Case::WALLED_AXES >> axis & 1)
+            walls |= walls_beside(a.layout, node, axis);
+    real *slot = to + node.here;
+    UNROLLED
+    for (int i = 0; i < stencil_directions(shape.stencil); i++, slot += a.layout.array)
+        if (!walls || !faces_crossed(shape.stencil, i, walls))
+            *slot = h[i];
+    if constexpr (Case::WALLED_AXES != 0 && shape.stencil != D0Q1)
+        if (walls)
+            cross_walls<Case, FIELD>(a, node, walls, h, to);
+}
+
+#endif

@@ -1,0 +1,59 @@
+/* Where a kernel gets the values that its program starts from. */
+#ifndef TRAPEZE_CUDA_VALUES_CUH
+#define TRAPEZE_CUDA_VALUES_CUH
+
+#include "kernels/cuda/node.cuh"
+#include "kernels/physics/collision.h"
+
+/* A point of the maps: a node, or where a link crosses a face. */
+struct Point {
+    long long index[3];
+    long long count[2]; /* of the points along x and y */
+};
+
+DEVICE Point point_of_node(const Layout &layout, const Node &node) {
+    return {{node.index[0], node.index[1], node.index[2]}, {layout.extent[0], layout.extent[1]}};
+}
+
+DEVICE Point point_of_link(const Layout &layout, const Node &node, const int component[3]) {
+    return {{2LL * node.index[0] + 1 + component[0], 2LL * node.index[1] + 1 + component[1],
+             2LL * node.index[2] + 1 + component[2]},
+            {2LL * layout.extent[0] + 1, 2LL * layout.extent[1] + 1}};
+}
+
+DEVICE const Word &word_at(const NodeArguments &a, int word) {
+    return word < INLINE_WORDS ? a.words[word] : a.all_words[word];
+}
+
+DEVICE real read_number(const NodeArguments &a, int word) {
+    return word_at(a, word).BY_PRECISION(as_double, as_float);
+}
+
+/* `axes` is the bit set of the axes along which the map varies. */
+DEVICE real read_map(const NodeArguments &a, int word, unsigned axes, const Point &point) {
+    long long offset = axes & 4 ? point.index[2] : 0;
+    if (axes & 2)
+        offset = offset * point.count[1] + point.index[1];
+    if (axes & 1)
+        offset = offset * point.count[0] + point.index[0];
+    return __ldg(static_cast<const real *>(word_at(a, word).address) + offset);
+}
+
+DEVICE real read_clock(const NodeArguments &a, int clock, int clock_count) {
+    long long row = __ldg(&a.cursor->row) + a.steps_ahead;
+    return __ldg(static_cast<const real *>(a.clocks) + row * clock_count + clock);
+}
+
+DEVICE Parts read_parts(const NodeArguments &a, int word) {
+    return {read_number(a, word), read_number(a, word + 1)};
+}
+
+DEVICE void read_relaxation(const NodeArguments &a, int word, Stencil stencil, Relaxation &r) {
+    r.omega = read_parts(a, word);
+    r.keep = read_parts(a, word + 2);
+    UNROLLED
+    for (int pair = 0; pair < stencil_directions(stencil) / 2; pair++)
+        r.gamma[pair] = read_parts(a, word + RATE_WORDS + 2 * pair);
+}
+
+#endif

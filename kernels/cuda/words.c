@@ -1,0 +1,90 @@
+#include "kernels/cuda/words.h"
+
+#include "kernels/catalogue.h"
+#include "kernels/cuda/launch.h"
+
+static bool are_constant(const Problem *problem, const Value *values, int count) {
+    for (int i = 0; i < count; i++)
+        if (problem->program.code[values[i]].kind != INSTRUCTION_CONSTANT)
+            return false;
+    return true;
+}
+
+static double constant_of(const Problem *problem, Value value) {
+    return problem->constants[problem->program.code[value].index];
+}
+
+static bool is_uniform(const Problem *problem, const FieldProblem *field) {
+    return field->stencil != D0Q1 && are_constant(problem, problem->velocity, 3) &&
+           are_constant(problem, &field->omega_even, 1) &&
+           are_constant(problem, &field->omega_odd, 1);
+}
+
+bool cuda_is_built_ahead(const Problem *problem, Model *model) {
+    const Reaction *reaction = &problem->reactions[0];
+    *model = reaction->kind == REACTION_MODEL ? reaction->model : MODEL_COUNT;
+    if (problem->field_count != 1 || problem->fields[0].stencil != D2Q9 || !problem->periodic[0] ||
+        !problem->periodic[1] || !is_uniform(problem, &problem->fields[0]))
+        return false;
+    return reaction->kind == REACTION_NONE ||
+           (reaction->kind == REACTION_MODEL && !problem->naive &&
+            are_constant(problem, reaction->coefficients, model_coefficient_count(*model)));
+}
+
+WordPlan cuda_plan_words(const Problem *problem) {
+    WordPlan plan = {0};
+    Model model;
+    for (int i = 0; i < problem->field_count; i++) {
+        const FieldProblem *field = &problem->fields[i];
+        plan.relaxation[i] = is_uniform(problem, field) ? plan.constants : NOT_UNIFORM;
+        if (is_uniform(problem, field))
+            plan.constants += RATE_WORDS + stencil_directions(field->stencil) - 1;
+    }
+    plan.anchors =
+        plan.constants +
+        (cuda_is_built_ahead(problem, &model) ? MAX_COEFFICIENTS : problem->constant_count);
+    plan.maps = plan.anchors + problem->field_count;
+    plan.count = plan.maps + problem->map_count;
+    return plan;
+}
+
+static Word word_of(const Problem *problem, double number) {
+    Word word = {.as_double = number};
+    if (problem->precision == PRECISION_SINGLE)
+        word.as_float = (float)number;
+    return word;
+}
+
+static void write_relaxation(const Problem *problem, const FieldProblem *field, Word *words) {
+    Transport transport = {.omega_even = constant_of(problem, field->omega_even),
+                           .omega_odd = constant_of(problem, field->omega_odd)};
+    for (int axis = 0; axis < 3; axis++)
+        transport.velocity[axis] = constant_of(problem, problem->velocity[axis]);
+    cuda_ahead(problem->precision)
+        ->write_relaxation(field->stencil, problem->equilibrium, &transport, words);
+}
+
+static void write_constants(const Problem *problem, Word *words) {
+    Model model;
+    if (!cuda_is_built_ahead(problem, &model)) {
+        for (int i = 0; i < problem->constant_count; i++)
+            words[i] = word_of(problem, problem->constants[i]);
+    } else if (model != MODEL_COUNT) {
+        for (int i = 0; i < model_coefficient_count(model); i++)
+            words[i] =
+                word_of(problem, constant_of(problem, problem->reactions[0].coefficients[i]));
+    }
+}
+
+void cuda_write_words(const Problem *problem, Word *words) {
+    WordPlan plan = cuda_plan_words(problem);
+    for (int i = 0; i < problem->field_count; i++)
+        if (plan.relaxation[i] != NOT_UNIFORM)
+            write_relaxation(problem, &problem->fields[i], words + plan.relaxation[i]);
+    write_constants(problem, words + plan.constants);
+    for (int i = 0; i < problem->reaction_count; i++) {
+        const Reaction *reaction = &problem->reactions[i];
+        for (int k = 0; reaction->kind == REACTION_NEWTON && k < reaction->count; k++)
+            words[plan.anchors + reaction->fields[k]] = word_of(problem, reaction->anchor[k]);
+    }
+}
