@@ -20,6 +20,7 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 string(REPLACE "-O3" "-O2" CMAKE_C_FLAGS_RELEASE "${CMAKE_C_FLAGS_RELEASE}")
 
 include(cmake/Dependencies.cmake)
+include(cmake/Cuda.cmake)
 
 # What every part of the project is compiled with.
 add_library(trapeze_settings INTERFACE)
@@ -47,4 +48,7 @@ include(cmake/Mpi.cmake)
 if(TRAPEZE_TESTS)
   enable_testing()
   add_subdirectory(tests)
+  if(TRAPEZE_WITH_CUDA)
+    add_subdirectory(benchmarks/gpu_budgets)
+  endif()
 endif()

@@ -1,0 +1,54 @@
+if(NOT TRAPEZE_EMULATOR)
+  return()
+endif()
+
+set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
+
+# How generated kernels are built at run time. Compiling costs more than running on test lattices.
+set(command
+    ${CMAKE_CXX_COMPILER} -std=c++17 -O0 -shared -fPIC -pipe -w -nostdinc++ -fno-exceptions -fno-rtti
+    -fno-gnu-unique -ffp-contract=off ${sanitizers} -I${PROJECT_SOURCE_DIR} -include
+    ${CMAKE_CURRENT_SOURCE_DIR}/prelude.h)
+if(NOT CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  list(REMOVE_ITEM command -fno-gnu-unique)
+endif()
+list(JOIN command "\",\"" command)
+set_source_files_properties(
+  host_compiler.cpp
+  PROPERTIES COMPILE_DEFINITIONS "EMULATOR_COMMAND=\"${command}\";\
+EMULATOR_CACHE=\"${CMAKE_CURRENT_BINARY_DIR}/cache\";EMULATOR_SOURCES=\"${CMAKE_CURRENT_SOURCE_DIR}\"")
+
+file(GLOB kernels ${PROJECT_SOURCE_DIR}/kernels/cuda/*.cu)
+set_source_files_properties(${kernels} PROPERTIES LANGUAGE CXX COMPILE_OPTIONS
+                                                  "${sanitizers};-O1;-g1;-Wno-unknown-pragmas")
+file(GLOB host_side ${PROJECT_SOURCE_DIR}/kernels/cuda/*.c)
+set_source_files_properties(${host_side} PROPERTIES COMPILE_OPTIONS "${sanitizers};-O0;-g1")
+
+file(GLOB runtime CONFIGURE_DEPENDS *.cpp)
+add_library(emulator_objects OBJECT ${runtime})
+target_link_libraries(emulator_objects PRIVATE trapeze_cuda_sources trapeze_settings)
+target_include_directories(emulator_objects BEFORE PRIVATE shadow)
+foreach(folder ${CUDAToolkit_INCLUDE_DIRS}) # where Thrust is from CUDA 13 on
+  target_include_directories(emulator_objects SYSTEM PRIVATE ${folder}/cccl)
+endforeach()
+target_compile_definitions(emulator_objects PRIVATE THRUST_DEVICE_SYSTEM=THRUST_DEVICE_SYSTEM_CPP)
+target_compile_options(emulator_objects PRIVATE -O1)
+set_target_properties(emulator_objects PROPERTIES CXX_STANDARD 17)
+
+# Linking this makes backend_cuda() the emulated GPU: its objects come ahead of the library's.
+add_library(trapeze_emulator INTERFACE)
+target_sources(trapeze_emulator INTERFACE $<TARGET_OBJECTS:emulator_objects>
+                                          $<TARGET_OBJECTS:trapeze_cuda_headers>)
+target_link_options(trapeze_emulator INTERFACE ${sanitizers} LINKER:--wrap=cuda_cached_image)
+target_link_libraries(trapeze_emulator INTERFACE trapeze_core stdc++)
+
+add_executable(trapeze_emulated ${PROJECT_SOURCE_DIR}/host/cli/main.c)
+target_link_libraries(trapeze_emulated PRIVATE trapeze_emulator trapeze_commands)
+
+file(GLOB suite CONFIGURE_DEPENDS suite/*.c suite/*.cpp)
+add_criterion_suite(emulator ${suite})
+target_link_libraries(test_emulator PRIVATE trapeze_emulator)
+target_include_directories(test_emulator BEFORE PRIVATE shadow)
+target_include_directories(test_emulator SYSTEM PRIVATE ${CUDAToolkit_INCLUDE_DIRS})
+target_compile_options(test_emulator PRIVATE -O0)
+set_source_files_properties(suite/traps.cpp PROPERTIES COMPILE_OPTIONS "${sanitizers}")

@@ -1,0 +1,35 @@
+/* The emulated CUDA runtime runs the back end's own sources on the CPU. It proves logic, not speed.
+ * Linking the target trapeze_emulator is all it takes; these are the controls that tests may use.
+ */
+#ifndef TRAPEZE_TESTS_EMULATOR_H
+#define TRAPEZE_TESTS_EMULATOR_H
+
+#include <stddef.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct {
+    long calls;       /* of the runtime, leaving out those that only release something */
+    long launches;    /* of single kernels */
+    long graphs;      /* launches of graphs */
+    long copies;      /* between the host and a device */
+    long waits;       /* of the host for a device */
+    long kernels_run; /* so far: work is put off until something waits for it */
+    long alive;       /* allocations, streams, events, graphs and modules */
+    size_t device_bytes, pinned_bytes;
+} EmulatorCounts;
+
+EmulatorCounts emulator_counts(void);
+
+/* Makes the call with this number, as EmulatorCounts.calls numbers them from 1, fail. */
+void emulator_fail_call(long call);
+
+/* There are two devices of 2 GB unless this says otherwise. With none there is no driver either. */
+void emulator_set_devices(int count, size_t bytes);
+
+#ifdef __cplusplus
+}
+#endif
+#endif

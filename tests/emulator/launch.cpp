@@ -1,0 +1,73 @@
+/* A launch runs its threads one by one, forwards and then backwards, to expose races. */
+#include <vector>
+
+#include "tests/emulator/runtime.h"
+
+#include <cuda_runtime.h>
+
+using namespace emulator;
+
+Thread emulated_thread;
+
+namespace {
+
+constexpr size_t MAX_ARGUMENT_BYTES = 4096;
+
+bool within(dim3 size, unsigned x, unsigned y, unsigned z) {
+    return size.x >= 1 && size.y >= 1 && size.z >= 1 && size.x <= x && size.y <= y && size.z <= z;
+}
+
+bool is_allowed(dim3 grid, dim3 block) {
+    return within(grid, 0x7fffffff, 65535, 65535) && within(block, 1024, 1024, 64) &&
+           block.x * block.y * block.z <= 1024;
+}
+
+template <class Visit> void for_each(Index size, bool backwards, Index *index, Visit visit) {
+    for (unsigned z = 0; z < size.z; z++)
+        for (unsigned y = 0; y < size.y; y++)
+            for (unsigned x = 0; x < size.x; x++) {
+                *index = backwards ? Index{size.x - 1 - x, size.y - 1 - y, size.z - 1 - z}
+                                   : Index{x, y, z};
+                visit();
+            }
+}
+
+struct Launch {
+    KernelCall call;
+    Index grid, block;
+    std::vector<char> argument;
+
+    void run(bool backwards) const {
+        Thread *thread = call.thread;
+        thread->grid_size = grid;
+        thread->block_size = block;
+        const void *bytes = argument.data();
+        for_each(grid, backwards, &thread->block, [&] {
+            for_each(block, backwards, &thread->thread, [&] { call.invoke(call.kernel, bytes); });
+        });
+    }
+
+    void operator()() const {
+        counts.kernels_run++;
+        if (!same_effect([this] { run(false); }, [this] { run(true); }))
+            misuse("a race: a kernel's result depends on the order of its threads");
+    }
+};
+
+} // namespace
+
+cudaError_t emulator_launch(const KernelCall &kernel, dim3 grid, dim3 block, const void *argument,
+                            cudaStream_t stream) {
+    return call([&] {
+        if (!is_allowed(grid, block))
+            return cudaErrorInvalidConfiguration;
+        if (kernel.size > MAX_ARGUMENT_BYTES)
+            return cudaErrorInvalidValue;
+        counts.launches += !is_capturing(stream);
+        const char *bytes = static_cast<const char *>(argument);
+        return enqueue(stream, Launch{kernel,
+                                      {grid.x, grid.y, grid.z},
+                                      {block.x, block.y, block.z},
+                                      {bytes, bytes + kernel.size}});
+    });
+}

@@ -1,0 +1,22 @@
+/* Stands before a generated kernel when the host compiler builds it, in place of what NVRTC has
+ * built in. */
+#include <math.h>
+
+#define __CUDACC_RTC__
+#define __global__
+#define __device__
+#define __host__
+#define __forceinline__ inline
+#define __noinline__
+
+#include "tests/emulator/device.h"
+
+Thread emulated_thread;
+
+static inline double __longlong_as_double(long long bits) {
+    return __builtin_bit_cast(double, bits);
+}
+
+static inline float __int_as_float(int bits) {
+    return __builtin_bit_cast(float, bits);
+}
