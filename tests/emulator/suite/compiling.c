@@ -46,8 +46,9 @@ static ino_t file_number(const char *path) {
 }
 
 Test(compiling, sizes_and_numbers_are_not_in_the_source) {
-    cr_assert_str_eq(source_of(PROBLEM(VESSEL, "rate=0.0123")),
-                     source_of(PROBLEM(VESSEL, "rate=0.0456", "NX=40", "time.steps=5000")));
+    const char *coarse = source_of(PROBLEM(VESSEL, "rate=0.0123", "time.steps=5000"));
+    const char *fine = source_of(PROBLEM(VESSEL, "rate=0.0456", "NX=40", "time.steps=7000"));
+    cr_assert_eq(strcmp(coarse, fine), 0);
 }
 
 Test(compiling, the_users_words_are_not_in_the_source) {
