@@ -69,7 +69,7 @@ Test(failures, a_lattice_too_big_is_refused_before_anything_is_allocated) {
     Lattice *lattice = NULL;
     Error error;
     cr_assert_not(backend_cuda()->create(problem, &options, &lattice, &error));
-    assert_contains(error.message, "needs 41 GB");
+    assert_contains(error.message, "needs 40.8 GB");
     cr_assert_eq(emulator_counts().alive, 0);
 }
 
