@@ -8,6 +8,7 @@
     X(sweep) \
     /* Looking at results */ \
     /* Setting up */ \
+    X(check) \
     /* The machine */
 // clang-format on
 

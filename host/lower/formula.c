@@ -45,7 +45,7 @@ void set_no_room(const Case *c, Error *error) {
         error_set(error, STATUS_FAILED, NULL, "out of memory");
 }
 
-int64_t first_not_finite(const double *values, int64_t count) {
+static int64_t first_not_finite(const double *values, int64_t count) {
     double zero_if_finite = 0;
 #pragma omp simd reduction(+ : zero_if_finite)
     for (int64_t n = 0; n < count; n++)

@@ -4,9 +4,6 @@
 
 #include "host/lower/sites.h"
 
-/* Its index, or −1. */
-int64_t first_not_finite(const double *values, int64_t count);
-
 /* As typed, on one line, and cut short if it is long. */
 Phrase formula_text(const Formula *formula);
 

@@ -9,7 +9,9 @@ enum {
     PIECE_POINTS = 1 << 18,
     LATER_POINTS = 1 << 12, /* at each time after the first */
     FIELD_TIMES = 17,
-    CLOCK_TIMES = 257
+    CLOCK_TIMES = 257,
+    BLOCK = 256,
+    LANES = 8
 };
 
 /* Of the least and the greatest value. One that is not finite takes the place of the least. */
@@ -34,19 +36,33 @@ static void merge(Bounds *bounds, const Bounds *later) {
         }
 }
 
-static Bounds bound_values(const double *values, int64_t count, int64_t first) {
-    int64_t bad = first_not_finite(values, count);
-    if (bad >= 0)
-        return (Bounds){{values[bad], values[bad]}, {first + bad, first + bad}};
-    Bounds bounds = {{values[0], values[0]}, {first, first}};
-    for (int64_t n = 1; n < count; n++) {
-        if (values[n] >= bounds.values[0] && values[n] <= bounds.values[1])
+/* Most blocks hold nothing new, which vector instructions can tell. */
+static bool lies_within(const double *values, int count, const Bounds *bounds) {
+    double least = bounds->values[0], greatest = bounds->values[1];
+    double zero_if_finite[LANES] = {0}, low[LANES], high[LANES];
+    for (int lane = 0; lane < LANES; lane++)
+        low[lane] = high[lane] = least;
+    for (int n = 0; n < count; n += LANES)
+#pragma GCC unroll 8
+        for (int lane = 0; lane < LANES; lane++) {
+            double value = values[n + lane];
+            zero_if_finite[lane] += value * 0;
+            low[lane] = low[lane] < value ? low[lane] : value;
+            high[lane] = high[lane] > value ? high[lane] : value;
+        }
+    bool within = true;
+    for (int lane = 0; lane < LANES; lane++)
+        within &= zero_if_finite[lane] == 0 && low[lane] >= least && high[lane] <= greatest;
+    return within;
+}
+
+static void bound_values(const double *values, int64_t count, int64_t first, Bounds *bounds) {
+    for (int64_t block = 0; block < count; block += BLOCK) {
+        if (block + BLOCK <= count && lies_within(values + block, BLOCK, bounds))
             continue;
-        int side = values[n] > bounds.values[1];
-        bounds.values[side] = values[n];
-        bounds.points[side] = first + n;
+        for (int64_t n = block; n < block + BLOCK && n < count; n++)
+            merge(bounds, &(Bounds){{values[n], values[n]}, {first + n, first + n}});
     }
-    return bounds;
 }
 
 /* Pieces `from` to `to` − 1 of `pieces`, through one buffer. */
@@ -60,8 +76,8 @@ static bool bound_pieces(const Case *c, const ExprPlan *plan, const ExprPoints *
     for (int64_t piece = from; ok && piece < to && !is_broken(bounds); piece++) {
         int64_t first = points_piece(points, piece, pieces, &part);
         ok = sample_plan(c, plan, &part, &values);
-        Bounds found = ok ? bound_values(values, points_count(&part), first) : NO_BOUNDS;
-        merge(bounds, &found);
+        if (ok)
+            bound_values(values, points_count(&part), first, bounds);
     }
     free(values);
     return ok;
