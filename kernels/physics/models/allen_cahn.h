@@ -18,22 +18,22 @@ PHYSICS Rate allen_cahn_rate(Lanes phi, const Lanes *coefficients) {
 
 /* Newton from φ̃ + Q(φ̃)/2, with a series for 1/(1 − Q′/2) in place of a division. */
 PHYSICS Root allen_cahn_quick(Lanes sum, const Lanes *coefficients) {
-    Lanes lambda = coefficients[0], half = splat(REAL(0.5));
-    Lanes source = allen_cahn_rate(sum, coefficients).value;
-    Lanes slope = splat(0), inverse = splat(0);
+    Lanes lambda = coefficients[0], half = splat(REAL(0.5)), one = splat(1);
+    Lanes well = mul_add(-sum, sum, one);
+    Lanes source = lambda * sum * well, inverse = one;
+    Mask gentle = (absolute(mul_add(REAL(1.5) * lambda, well, -lambda)) <= ALLEN_CAHN_GENTLE) &
+                  (absolute(lambda) <= ALLEN_CAHN_GENTLE);
     UNROLLED
     for (int iteration = 0; iteration < BY_PRECISION(2, 1); iteration++) {
         Lanes phi = mul_add(half, source, sum);
-        Lanes well = mul_add(-phi, phi, splat(1));
+        well = mul_add(-phi, phi, one);
         if (iteration == 0) {
-            slope = mul_add(REAL(1.5) * lambda, well, -lambda);
-            inverse = mul_add(slope, slope + 1, splat(1));
+            Lanes slope = mul_add(REAL(1.5) * lambda, well, -lambda);
+            inverse = mul_add(slope, slope + 1, one);
         }
         source = mul_add(inverse, mul_add(lambda * phi, well, -source), source);
     }
-    Root root = {
-        mul_add(half, source, sum), source,
-        (Mask)((absolute(slope) <= ALLEN_CAHN_GENTLE) & (absolute(lambda) <= ALLEN_CAHN_GENTLE))};
+    Root root = {mul_add(half, source, sum), source, gentle};
     return root;
 }
 
