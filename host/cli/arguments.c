@@ -10,8 +10,6 @@
 #include "host/base/suggest.h"
 #include "host/base/text.h"
 
-enum { MAX_THREADS = 4096 };
-
 /* What getopt_long returns: for an operand, and for the first flag of the list. */
 enum { CODE_OPERAND = 1, CODE_FIRST_FLAG = 256 };
 

@@ -7,8 +7,11 @@
     X(run) \
     X(sweep) \
     /* Looking at results */ \
+    X(plot) \
+    X(compare) \
     /* Setting up */ \
     X(check) \
+    X(new) \
     /* The machine */
 // clang-format on
 

@@ -163,10 +163,11 @@ static void append_curves(Text *script, const Panel *panel) {
                 keyed ? "set key at graph 1,1 left top Left reverse samplen 2" : "unset key");
     for (int i = 0; i < panel->curve_count; i++) {
         const Curve *curve = &panel->curves[i];
-        text_append(script, "%s '-' binary record=%lld format='%%2float64' using 1:2 linewidth 2 ",
+        text_append(script, "%s '-' binary record=%lld format='%%2float64' using 1:2 ",
                     i ? "," : "", (long long)curve->count);
         text_append(script, curve->count > 32 ? "with lines"
                                               : "with linespoints pointtype 7 pointsize 0.6");
+        text_append(script, " linewidth 2");
         if (has_colour_bar(panel))
             text_append(script, " linecolor palette cb %.17e", curve->shade);
         gnuplot_append_string(script, " title ", curve->name, "");

@@ -6,6 +6,8 @@
 #include "host/lower/survey.h"
 #include "kernels/backend.h"
 
+enum { MAX_THREADS = 4096 }; /* that a user may ask for */
+
 typedef enum { BACKEND_AUTO, BACKEND_CPU, BACKEND_CUDA } BackendChoice;
 
 /* `reason` gets a line such as "using the CPU (AVX2): no CUDA driver". CUDA never falls back. */

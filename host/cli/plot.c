@@ -1,0 +1,145 @@
+/* trapeze plot FILE.nc */
+#include <stdio.h>
+#include <string.h>
+
+#include "host/cli/plot_view.h"
+#include "host/io/file.h"
+#include "host/plot/picture.h"
+#include "host/plot/table.h"
+
+enum { STAND_IN_POINTS = 512 }; /* per axis, in the table that stands in for a picture */
+
+typedef struct {
+    const char *extension;
+    Medium medium;
+    PictureFormat picture;
+} Format;
+
+static const Format formats[] = {{".png", MEDIUM_PICTURE, PICTURE_PNG},
+                                 {".svg", MEDIUM_PICTURE, PICTURE_SVG},
+                                 {".gif", MEDIUM_ANIMATION, PICTURE_GIF},
+                                 {.extension = ".csv", .medium = MEDIUM_TABLE}};
+
+static const char *extension_of(const char *path) {
+    const char *dot = strrchr(basename(path), '.');
+    return dot ? dot : path + strlen(path);
+}
+
+static void change_extension(const char *path, const char *extension, char changed[PATH_MAX]) {
+    text_format(changed, PATH_MAX, "%.*s%s", (int)(extension_of(path) - path), path, extension);
+}
+
+static bool find_format(const char *path, Format *format, Error *error) {
+    for (size_t i = 0; i < sizeof formats / sizeof *formats; i++) {
+        *format = formats[i];
+        if (strcasecmp(extension_of(path), format->extension) == 0)
+            return true;
+    }
+    return REFUSE(error, "%s: the name must end in .png, .svg, .gif or .csv, which sets the format",
+                  path);
+}
+
+static bool write_table(const Arguments *arguments, ResultReader *reader, const View *view,
+                        int64_t most_points, const char *path, Error *error) {
+    Text csv = {0};
+    bool done = file_check_writable(path, arguments->force, error) &&
+                table_of_view(reader, view, most_points, &csv, error) &&
+                file_replace(path, csv.data, csv.length, false, error);
+    text_free(&csv);
+    return done;
+}
+
+/* The picture that was asked for is still missing, so this fails either way. */
+static bool write_stand_in(const Arguments *arguments, ResultReader *reader, const View *view,
+                           const char *path, Error *error) {
+    char table[PATH_MAX];
+    change_extension(path, ".csv", table);
+    Error cause = {0};
+    bool written = write_table(arguments, reader, view, STAND_IN_POINTS, table, &cause);
+    return FAIL(error, "cannot draw %s without gnuplot (Debian's package is gnuplot-nox); %s%s",
+                path, written ? "its numbers are in " : "nor write its numbers: ",
+                written ? table : cause.message);
+}
+
+static bool write_picture(const Arguments *arguments, ResultReader *reader, const View *view,
+                          PictureFormat format, const char *path, Error *error) {
+    if (!file_check_writable(path, arguments->force, error))
+        return false;
+    if (!gnuplot_available())
+        return write_stand_in(arguments, reader, view, path, error);
+    Text picture = {0};
+    bool done = plot_view(reader, view, format, &picture, error) &&
+                file_replace(path, picture.data, picture.length, false, error);
+    text_free(&picture);
+    return done;
+}
+
+static json_t *plot_json(const ResultInfo *info, const View *view, const char *path) {
+    json_t *fields = json_array(), *times = json_array();
+    for (int i = 0; i < view->variable_count; i++)
+        json_array_append_new(fields, json_text(info->variables[view->variables[i]].name));
+    for (int64_t i = 0; i < view->record_count; i++)
+        json_array_append_new(times, json_finite(info->times[view->records[i]]));
+    return json_pack("{so so so}", "output", json_text(path), "fields", fields, "times", times);
+}
+
+static bool plot_result(const Arguments *arguments, ResultReader *reader, Arena *arena,
+                        Error *error) {
+    char default_path[PATH_MAX];
+    change_extension(basename(arguments->operands[0]), ".png", default_path);
+    const char *named = flag_value(arguments, "output"), *path = named ? named : default_path;
+    Format format;
+    View view;
+    if (!find_format(path, &format, error) ||
+        !view_of_flags(arguments, result_info(reader), format.medium, arena, &view, error))
+        return false;
+    if (!(format.medium == MEDIUM_TABLE
+              ? write_table(arguments, reader, &view, INT64_MAX, path, error)
+              : write_picture(arguments, reader, &view, format.picture, path, error)))
+        return false;
+    if (arguments->json)
+        return print_json(plot_json(result_info(reader), &view, path), error);
+    print_note(arguments, "wrote %s", path);
+    return true;
+}
+
+static int run_plot(const Arguments *arguments, Error *error) {
+    ResultReader *reader = NULL;
+    Arena arena = {0};
+    bool done = result_open(arguments->operands[0], &reader, error) &&
+                plot_result(arguments, reader, &arena, error);
+    arena_free(&arena);
+    result_close(reader);
+    return done ? STATUS_OK : (int)error->status;
+}
+
+static const Flag flags[] = {
+    {"output", 'o', "FILE",
+     "A .png or .svg picture, a .gif animation, or the numbers as .csv (default: the result's name "
+     "with .png, in the current folder)"},
+    {"field", 0, "NAME", "A field, or NAME_source; may be repeated (default: every field)"},
+    {"time", 0, "T",
+     "The snapshot nearest to T, or \"all\"; may be repeated (default: the last; all in an "
+     "animation)"},
+    {"at", 0, "AXIS=POSITION",
+     "A section, such as x=0.2; may be given once for each axis, and with all of them shows one "
+     "point against time"},
+    {"series", 0, NULL, "The integral, minimum and maximum against time"},
+    {"range", 0, "LOW:HIGH", "The values that the colours, or the upright axis, span"},
+    {0},
+};
+
+const Command plot_command = {
+    .name = "plot",
+    .operands = "FILE.nc",
+    .least_operands = 1,
+    .most_operands = 1,
+    .summary = "Draw a result: a field, a section or an animation",
+    .details = "One axis is drawn as a curve, two as a map, and three as the slices through the "
+               "middle. Pictures need gnuplot; without it the numbers are written as CSV, and the "
+               "exit status is 1.",
+    .example = "trapeze plot case.nc --at x=0.2 --time all -o section.svg",
+    .takes = TAKES_JSON | TAKES_FORCE,
+    .flags = flags,
+    .run = run_plot,
+};
