@@ -1,6 +1,7 @@
-foreach(layer base expr io case lower solver plot study api)
+foreach(layer base expr io case lower solver plot study)
   file(GLOB sources CONFIGURE_DEPENDS ${layer}/*.c)
   target_sources(trapeze_core PRIVATE ${sources})
 endforeach()
 
+add_subdirectory(api)
 add_subdirectory(cli)

@@ -1,0 +1,164 @@
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "host/api/handles.h"
+#include "host/solver/solver.h"
+
+struct trapeze_solver {
+    Case *c;
+    Solver *solver;
+    double *zeros; /* a component of the velocity that the caller leaves out; NULL until then */
+};
+
+static bool create(const Case *c, trapeze_backend backend, int threads, trapeze_solver *handle,
+                   Error *error) {
+    static const BackendChoice choices[] = {[TRAPEZE_BACKEND_AUTO] = BACKEND_AUTO,
+                                            [TRAPEZE_BACKEND_CPU] = BACKEND_CPU,
+                                            [TRAPEZE_BACKEND_CUDA] = BACKEND_CUDA};
+    if ((size_t)backend >= sizeof choices / sizeof *choices)
+        return REFUSE(error, "%d is not a trapeze_backend", (int)backend);
+    if (threads < 0 || threads > MAX_THREADS)
+        return REFUSE(error, "the threads must be from 0 to %d, not %d", MAX_THREADS, threads);
+    SolverOptions options = {.threads = threads};
+    char reason[512];
+    return solver_choose_backend(choices[backend], &options.backend, reason, error) &&
+           case_derive(c, (Overrides){0}, &handle->c, error) &&
+           solver_create(handle->c, &options, &handle->solver, error);
+}
+
+trapeze_status trapeze_solver_create(const trapeze_case *c, trapeze_backend backend, int threads,
+                                     trapeze_solver **created) {
+    Error error;
+    trapeze_solver *handle = calloc(1, sizeof *handle);
+    bool done = REQUIRE(c, &error) && REQUIRE(created, &error) &&
+                (handle || OUT_OF_MEMORY(&error)) &&
+                create(c->current, backend, threads, handle, &error);
+    if (!done)
+        trapeze_solver_free(handle);
+    if (created)
+        *created = done ? handle : NULL;
+    return status_of(done, &error);
+}
+
+void trapeze_solver_free(trapeze_solver *solver) {
+    if (!solver)
+        return;
+    solver_free(solver->solver);
+    case_free(solver->c);
+    free(solver->zeros);
+    free(solver);
+}
+
+static bool advance(trapeze_solver *handle, int64_t steps, Error *error) {
+    int64_t left = handle->c->steps - solver_step(handle->solver);
+    if (solver_faulted(handle->solver))
+        steps = 1; /* to be told the fault again, however many steps are left */
+    else if (steps < 0 || steps > left)
+        return REFUSE(error,
+                      "cannot advance by %" PRId64 " steps: %" PRId64 " are left before time.end",
+                      steps, left);
+    return solver_advance(handle->solver, steps, error);
+}
+
+trapeze_status trapeze_solver_advance(trapeze_solver *solver, int64_t steps) {
+    Error error;
+    return status_of(REQUIRE(solver, &error) && advance(solver, steps, &error), &error);
+}
+
+static bool check_count(const Case *c, size_t count, Error *error) {
+    size_t nodes = (size_t)(c->nodes[0] * c->nodes[1] * c->nodes[2]);
+    return count == nodes ||
+           REFUSE(error, "the array holds %zu values, and the lattice has %zu nodes", count, nodes);
+}
+
+static bool find_field(const Case *c, const char *name, int *field, Error *error) {
+    for (*field = 0; *field < c->field_count; ++*field)
+        if (strcmp(c->fields[*field].name, name) == 0)
+            return true;
+    error_set(error, STATUS_BAD_INPUT, NULL, "there is no field \"%s\"; the case has", name);
+    for (int i = 0; i < c->field_count; i++)
+        error_append(error, "%s %s", i ? "," : "", c->fields[i].name);
+    return false;
+}
+
+trapeze_status trapeze_solver_read(trapeze_solver *solver, const char *field, double *values,
+                                   size_t count) {
+    Error error;
+    Snapshot snapshot;
+    int index = 0;
+    bool done = REQUIRE(solver, &error) && REQUIRE(field, &error) && REQUIRE(values, &error) &&
+                find_field(solver->c, field, &index, &error) &&
+                check_count(solver->c, count, &error) &&
+                solver_fields(solver->solver, false, &snapshot, &error);
+    if (done)
+        memcpy(values, snapshot.phi[index], count * sizeof *values);
+    return status_of(done, &error);
+}
+
+static bool set_velocity(trapeze_solver *handle, const double *velocity[3], size_t count,
+                         Error *error) {
+    for (int axis = 0; axis < 3; axis++) {
+        if (axis >= handle->c->axes && velocity[axis])
+            return REFUSE(error, "the case has no %c axis, so u%c must be NULL", 'x' + axis,
+                          'x' + axis);
+        if (axis >= handle->c->axes || velocity[axis])
+            continue;
+        if (!handle->zeros && !(handle->zeros = calloc(count, sizeof *handle->zeros)))
+            return OUT_OF_MEMORY(error);
+        velocity[axis] = handle->zeros;
+    }
+    return solver_set_velocity(handle->solver, velocity, error);
+}
+
+trapeze_status trapeze_solver_set_velocity(trapeze_solver *solver, const double *ux,
+                                           const double *uy, const double *uz, size_t count) {
+    Error error;
+    return status_of(REQUIRE(solver, &error) && check_count(solver->c, count, &error) &&
+                         set_velocity(solver, (const double *[]){ux, uy, uz}, count, &error),
+                     &error);
+}
+
+int64_t trapeze_solver_step(const trapeze_solver *solver) {
+    return solver_step(solver->solver);
+}
+
+int64_t trapeze_solver_steps(const trapeze_solver *solver) {
+    return solver->c->steps;
+}
+
+double trapeze_solver_time(const trapeze_solver *solver) {
+    return case_time(solver->c, solver_step(solver->solver));
+}
+
+double trapeze_solver_dt(const trapeze_solver *solver) {
+    return solver->c->dt;
+}
+
+int trapeze_solver_axes(const trapeze_solver *solver) {
+    return solver->c->axes;
+}
+
+static bool has_axis(const trapeze_solver *solver, int axis) {
+    return axis >= 0 && axis < solver->c->axes;
+}
+
+int64_t trapeze_solver_nodes(const trapeze_solver *solver, int axis) {
+    return has_axis(solver, axis) ? solver->c->nodes[axis] : 1;
+}
+
+double trapeze_solver_coordinate(const trapeze_solver *solver, int axis, int64_t node) {
+    return has_axis(solver, axis) ? case_coordinate(solver->c, axis, (double)node) : 0;
+}
+
+const char *trapeze_solver_field_name(const trapeze_solver *solver, int index) {
+    return index >= 0 && index < solver->c->field_count ? solver->c->fields[index].name : NULL;
+}
+
+const char *trapeze_solver_warning(const trapeze_solver *solver, int index) {
+    const Survey *survey = solver_survey(solver->solver);
+    int of_reader = solver->c->warning_count;
+    if (index < 0 || index >= of_reader + survey->warning_count)
+        return NULL;
+    return index < of_reader ? solver->c->warnings[index] : survey->warnings[index - of_reader];
+}

@@ -1,0 +1,167 @@
+#include <math.h>
+#include <pthread.h>
+#include <trapeze/trapeze.h>
+
+#include "tests/support/support.h"
+
+static const char WAVE[] = "parameters: {N: 16, U: 0, V: 0}\n"
+                           "domain: {size: [1, 0.5], nodes: [N, N/2]}\n"
+                           "time: {end: 1, steps: 40}\n"
+                           "velocity: [U, V]\n"
+                           "fields:\n"
+                           "  c: {diffusivity: 0.01, initial: sin(2*pi*x) + cos(4*pi*y)}\n";
+enum { NX = 16, NY = 8, NODES = NX * NY };
+
+#define OK(call) cr_assert_eq(call, TRAPEZE_OK, "%s", trapeze_message())
+
+static void assert_fails(trapeze_status status, trapeze_status expected, const char *part) {
+    cr_assert_eq(status, expected, "expected a failure about \"%s\"", part);
+    assert_contains(trapeze_message(), part);
+}
+
+#define REFUSED(call, part) assert_fails(call, TRAPEZE_BAD_INPUT, part)
+
+static trapeze_solver *wave_with(const char *key, const char *value) {
+    trapeze_case *c = NULL;
+    trapeze_solver *solver = NULL;
+    OK(trapeze_case_parse(WAVE, &c));
+    OK(trapeze_case_set(c, key, value));
+    OK(trapeze_solver_create(c, TRAPEZE_BACKEND_CPU, 1, &solver));
+    trapeze_case_free(c);
+    return solver;
+}
+
+/* Takes both solvers. */
+static void assert_same_field(trapeze_solver *a, trapeze_solver *b, double tolerance) {
+    double first[NODES], second[NODES];
+    OK(trapeze_solver_read(a, "c", first, NODES));
+    OK(trapeze_solver_read(b, "c", second, NODES));
+    for (int node = 0; node < NODES; node++)
+        cr_assert_float_eq(first[node], second[node], tolerance, "node %d: %.17g and %.17g", node,
+                           first[node], second[node]);
+    trapeze_solver_free(a);
+    trapeze_solver_free(b);
+}
+
+Test(api, the_paper_case_gives_the_independent_values) {
+    static double phi[256][256];
+    trapeze_case *c = NULL;
+    trapeze_solver *solver = NULL;
+    OK(trapeze_case_load(SOURCE_PATH("cases/paper/allen_cahn.yaml"), &c));
+    OK(trapeze_solver_create(c, TRAPEZE_BACKEND_AUTO, 0, &solver));
+    OK(trapeze_solver_advance(solver, 37));
+    OK(trapeze_solver_read(solver, "phi", phi[0], sizeof phi / sizeof(double)));
+    OK(trapeze_solver_advance(solver, 27));
+    OK(trapeze_solver_read(solver, "phi", phi[0], sizeof phi / sizeof(double)));
+    cr_assert_float_eq(phi[0][0], -0.482330879856355, 1e-12);
+    cr_assert_float_eq(phi[100][37], 0.627484925326643, 1e-12);
+    trapeze_solver_free(solver);
+    trapeze_case_free(c);
+}
+
+Test(api, a_solver_describes_itself) {
+    trapeze_solver *solver = wave_with("fields.c.boundary.y", "no-flux");
+    OK(trapeze_solver_advance(solver, 10));
+    cr_assert(trapeze_solver_step(solver) == 10 && trapeze_solver_steps(solver) == 40);
+    cr_assert(trapeze_solver_time(solver) == 0.25 && trapeze_solver_dt(solver) == 0.025);
+    cr_assert(trapeze_solver_axes(solver) == 2 && trapeze_solver_nodes(solver, 1) == NY);
+    cr_assert(trapeze_solver_nodes(solver, 2) == 1 && trapeze_solver_coordinate(solver, 2, 0) == 0);
+    cr_assert_eq(trapeze_solver_coordinate(solver, 0, 3), 3.0 / NX);
+    cr_assert_eq(trapeze_solver_coordinate(solver, 1, 3), 3.5 / NX);
+    cr_assert_str_eq(trapeze_solver_field_name(solver, 0), "c");
+    cr_assert(!trapeze_solver_field_name(solver, 1) && !trapeze_solver_warning(solver, 0));
+    cr_assert_str_eq(trapeze_version(), TRAPEZE_VERSION);
+    trapeze_solver_free(solver);
+
+    solver = wave_with("U", "2.25");
+    assert_contains(trapeze_solver_warning(solver, 0), "velocity");
+    trapeze_solver_free(solver);
+}
+
+Test(api, a_velocity_from_arrays_equals_the_typed_one) {
+    trapeze_solver *typed = wave_with("velocity", "[0.3*sin(4*pi*y)*cos(3*t), 0.1*cos(2*pi*x)]");
+    trapeze_solver *driven = wave_with("U", "0.1");
+    OK(trapeze_solver_advance(typed, 40));
+    for (int step = 0; step < 40; step++) {
+        double ux[NY][NX], uy[NY][NX];
+        for (int j = 0; j < NY; j++)
+            for (int i = 0; i < NX; i++) {
+                ux[j][i] = 0.3 * sin(4 * M_PI * j / NX) * cos(3 * trapeze_solver_time(driven));
+                uy[j][i] = 0.1 * cos(2 * M_PI * i / NX);
+            }
+        OK(trapeze_solver_set_velocity(driven, ux[0], uy[0], NULL, NODES));
+        OK(trapeze_solver_advance(driven, 1));
+    }
+    assert_same_field(typed, driven, 1e-13);
+}
+
+Test(api, a_missing_component_is_zero_from_the_next_step_on) {
+    trapeze_solver *typed = wave_with("velocity", "[0.2*(t < 0.49), 0.1*(t < 0.49)]");
+    trapeze_solver *driven = wave_with("velocity", "[0.2, 0.1]");
+    OK(trapeze_solver_advance(typed, 40));
+    OK(trapeze_solver_advance(driven, 20));
+    OK(trapeze_solver_set_velocity(driven, NULL, NULL, NULL, NODES));
+    OK(trapeze_solver_advance(driven, 20));
+    assert_same_field(typed, driven, 1e-13);
+}
+
+Test(api, a_refused_case_names_its_fault_and_changes_nothing) {
+    trapeze_case *c = NULL;
+    trapeze_solver *solver = NULL;
+    cr_assert_str_empty(trapeze_message());
+    REFUSED(trapeze_case_load("missing.yaml", &c), "missing.yaml");
+    REFUSED(trapeze_case_parse("title: a\ntme: 1\n", &c), "case:2:1: unknown key \"tme\"");
+    REFUSED(trapeze_case_parse(NULL, &c), "trapeze_case_parse: text is NULL");
+    REFUSED(trapeze_solver_create(c, TRAPEZE_BACKEND_CPU, 1, &solver), "c is NULL");
+    OK(trapeze_case_parse(WAVE, &c));
+    OK(trapeze_case_set(c, "N", "32"));
+    REFUSED(trapeze_case_set(c, "N", "-4"), "nodes");
+    OK(trapeze_case_set(c, "time.steps", "7"));
+    REFUSED(trapeze_solver_create(c, (trapeze_backend)3, 1, &solver), "trapeze_backend");
+    REFUSED(trapeze_solver_create(c, TRAPEZE_BACKEND_CPU, -1, &solver), "threads");
+    OK(trapeze_solver_create(c, TRAPEZE_BACKEND_CPU, 1, &solver));
+    cr_assert(trapeze_solver_nodes(solver, 0) == 32 && trapeze_solver_steps(solver) == 7);
+    trapeze_solver_free(solver);
+    trapeze_case_free(c);
+}
+
+Test(api, a_refused_call_leaves_the_solver_as_it_was) {
+    trapeze_solver *solver = wave_with("U", "0.2"), *untouched = wave_with("U", "0.2");
+    double values[NODES] = {[5] = NAN};
+    REFUSED(trapeze_solver_advance(solver, 41), "40 are left");
+    REFUSED(trapeze_solver_advance(solver, -1), "-1 steps");
+    REFUSED(trapeze_solver_read(solver, "d", values, NODES), "no field \"d\"; the case has c");
+    REFUSED(trapeze_solver_read(solver, "c", values, NODES - 1), "128 nodes");
+    REFUSED(trapeze_solver_set_velocity(solver, values, NULL, NULL, 1), "128 nodes");
+    REFUSED(trapeze_solver_set_velocity(solver, NULL, NULL, values, NODES), "no z axis");
+    REFUSED(trapeze_solver_set_velocity(solver, values, NULL, NULL, NODES), "velocity");
+    OK(trapeze_solver_advance(solver, 40));
+    OK(trapeze_solver_advance(untouched, 40));
+    assert_same_field(solver, untouched, 0);
+}
+
+Test(api, a_blow_up_fails_and_stays_failed) {
+    trapeze_solver *solver = wave_with("fields.c", "{diffusivity: 0.01, initial: 2, source: c^2}");
+    double values[NODES];
+    assert_fails(trapeze_solver_advance(solver, 40), TRAPEZE_FAILED, "step");
+    assert_fails(trapeze_solver_read(solver, "c", values, NODES), TRAPEZE_FAILED, "step");
+    assert_fails(trapeze_solver_advance(solver, 1), TRAPEZE_FAILED, "step");
+    trapeze_solver_free(solver);
+}
+
+static void *advance_and_fail(void *solver) {
+    trapeze_solver_advance(solver, 40);
+    trapeze_solver_advance(solver, 1);
+    return strstr(trapeze_message(), "0 are left") ? solver : NULL;
+}
+
+Test(api, threads_have_their_own_solvers_and_messages) {
+    trapeze_solver *here = wave_with("U", "0.2"), *there = wave_with("U", "0.2");
+    pthread_t thread;
+    void *answer = NULL;
+    cr_assert(pthread_create(&thread, NULL, advance_and_fail, there) == 0);
+    OK(trapeze_solver_advance(here, 40));
+    cr_assert(pthread_join(thread, &answer) == 0 && answer == there);
+    cr_assert_str_empty(trapeze_message());
+    assert_same_field(here, there, 0);
+}
