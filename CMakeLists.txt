@@ -44,6 +44,7 @@ target_link_libraries(trapeze_core PUBLIC trapeze_settings)
 add_subdirectory(kernels)
 add_subdirectory(host)
 include(cmake/Mpi.cmake)
+include(cmake/Install.cmake)
 
 if(TRAPEZE_TESTS)
   enable_testing()
