@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "host/base/text.h"
+#include "host/io/cf_units.h"
 #include "host/io/dataset.h"
 
 const char *const result_quantities[QUANTITY_COUNT] = {"integral", "min", "max", "field", "source"};
@@ -78,8 +79,19 @@ static void define_quantity(Header *header, int field, int quantity) {
     dataset_put_numbers(dataset, variable, FIELD_ATTRIBUTE, NC_INT, 1, &(double){field});
 }
 
-static int define_axis(Header *header, int axis) {
+/* CF takes an axis X or Y for a longitude or latitude, unless its standard name makes it a length.
+ */
+static void put_axis_kind(Header *header, int variable, int axis) {
     static const char *const letters[3] = {"X", "Y", "Z"};
+    static const char *const names[3] = {"projection_x_coordinate", "projection_y_coordinate"};
+    if (axis < 2 && !cf_is_length(header->info->length_units))
+        return;
+    dataset_put_text(&header->dataset, variable, "standard_name", names[axis]);
+    dataset_put_text(&header->dataset, variable, "axis", letters[axis]);
+    dataset_put_text(&header->dataset, variable, "positive", axis == 2 ? "up" : NULL);
+}
+
+static int define_axis(Header *header, int axis) {
     Dataset *dataset = &header->dataset;
     const ResultInfo *info = header->info;
     int *dimension = &header->dimensions[info->axes - axis];
@@ -87,8 +99,7 @@ static int define_axis(Header *header, int axis) {
     int variable = dataset_variable(dataset, result_axes[axis], NC_DOUBLE, 1, dimension);
     dataset_put_text(dataset, variable, "long_name", result_axes[axis]);
     dataset_put_text(dataset, variable, "units", units_or_one(info->length_units));
-    dataset_put_text(dataset, variable, "axis", letters[axis]);
-    dataset_put_text(dataset, variable, "positive", axis == 2 ? "up" : NULL);
+    put_axis_kind(header, variable, axis);
     dataset_put_numbers(dataset, variable, "trapeze_origin", NC_DOUBLE, 1, &info->origin[axis]);
     dataset_put_numbers(dataset, variable, "trapeze_size", NC_DOUBLE, 1, &info->size[axis]);
     dataset_put_numbers(dataset, variable, "trapeze_periodic", NC_INT, 1,
@@ -96,11 +107,29 @@ static int define_axis(Header *header, int axis) {
     return variable;
 }
 
-static void define_records(Header *header) {
+/* CF has no time without a unit and a date, so a case that lacks them gets nominal ones. UDUNITS
+ * and CDO read "Since" in either case. xarray turns times into dates only after "since", so with
+ * the capital it keeps the case's own numbers. */
+static void define_time(Header *header) {
     Dataset *dataset = &header->dataset;
+    const char *label = header->info->time_units, *unit = cf_time_unit(label);
+    char units[64];
+    text_format(units, sizeof units, "%s Since 1970-01-01 00:00:00", unit ? unit : "seconds");
     int time = dataset_variable(dataset, "time", NC_DOUBLE, 1, header->dimensions);
+    dataset_put_text(dataset, time, "standard_name", "time");
     dataset_put_text(dataset, time, "long_name", "time");
-    dataset_put_text(dataset, time, "units", units_or_one(header->info->time_units));
+    dataset_put_text(dataset, time, "units", units);
+    dataset_put_text(dataset, time, "calendar", "proleptic_gregorian");
+    dataset_put_text(dataset, time, "axis", "T");
+    dataset_put_text(dataset, time, "comment",
+                     unit ? "the case's time; the date is nominal"
+                          : "the case's time; the unit and the date are nominal");
+    dataset_put_text(dataset, time, TIME_LABEL_ATTRIBUTE, label);
+}
+
+static void define_records(Header *header) {
+    define_time(header);
+
     int fields = result_field_count(header->info);
     for (int field = 0; field < fields; field++)
         for (int series = 0; series < SERIES_COUNT; series++)

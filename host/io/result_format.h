@@ -14,6 +14,9 @@ enum { RESULT_FORMAT = 1 };
 #define FIELD_ATTRIBUTE "trapeze_field"
 #define QUANTITY_ATTRIBUTE "trapeze_quantity"
 
+/* The case's own label for the time, beside the units that CF demands. */
+#define TIME_LABEL_ATTRIBUTE "trapeze_units"
+
 /* The first are those of Series. */
 enum { QUANTITY_FIELD = SERIES_COUNT, QUANTITY_SOURCE, QUANTITY_COUNT };
 

@@ -126,7 +126,7 @@ static bool read_times(ResultReader *reader, const Records *records, Error *erro
         info->record_count = classic_whole_records(&reader->file, records);
     if (info->record_count == 0)
         return REFUSE(error, "%s is damaged: it holds no whole snapshot", reader->file.name);
-    info->time_units = units_of(reader, reader->time);
+    info->time_units = dataset_text(reader->id, reader->time, TIME_LABEL_ATTRIBUTE, &reader->arena);
     return read_vector(reader, reader->time, info->record_count, &info->times, error);
 }
 
