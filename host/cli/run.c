@@ -8,6 +8,7 @@
 #include "host/base/text.h"
 #include "host/cli/command.h"
 #include "host/cli/run_summary.h"
+#include "host/cli/run_tolerance.h"
 #include "host/solver/launcher.h"
 #include "host/solver/ranks.h"
 
@@ -102,6 +103,8 @@ static int run_job(Job *job, Error *error) {
     RunSummary summary;
     job->options.stop = catch_stop_signals();
     job->progress = progress_begin(&job->arguments);
+    if (tolerance_is_asked(&job->arguments))
+        return run_tolerance(&job->arguments, job->c, &job->options, error);
     bool ok = run_case(job->c, &job->options, &summary, error);
     progress_end(&job->progress);
     if (ok && report(job, &summary, error))
@@ -144,6 +147,8 @@ static int run(const Arguments *arguments, Error *error) {
 static const Flag flags[] = {
     {"output", 'o', "FILE", "The result; by default the case's name with .nc, in this folder"},
     {"resume", 0, NULL, "Go on from the checkpoint, if there is one; do nothing if finished"},
+    {"tolerance", 0, "E", "Choose the nodes and steps so that each field's L2 error is at most E"},
+    {"max-updates", 0, "N", "The most nodes × steps that --tolerance may choose; 1e12 by default"},
     {0},
 };
 

@@ -1,0 +1,90 @@
+#include "host/cli/run_tolerance.h"
+
+#include <stdio.h>
+
+#include "host/base/json.h"
+#include "host/base/text.h"
+#include "host/cli/run_summary.h"
+#include "host/study/tolerance.h"
+
+bool tolerance_is_asked(const Arguments *arguments) {
+    return flag_value(arguments, "tolerance") || flag_value(arguments, "max-updates");
+}
+
+/* Each line follows the runs that it is about, and the next run has a bar of its own. */
+static void show_note(void *context, const char *line) {
+    Progress *progress = context;
+    progress_end(progress);
+    print_note(progress->arguments, "%s", line);
+    *progress = progress_begin(progress->arguments);
+}
+
+static bool read_tolerance(const Arguments *arguments, const RunOptions *options,
+                           Tolerance *tolerance, Error *error) {
+    *tolerance = (Tolerance){.most_work = TOLERANCE_DEFAULT_WORK, .note = show_note};
+    if (!flag_value(arguments, "tolerance"))
+        return REFUSE(error, "--max-updates limits the run that --tolerance chooses; give both");
+    if (!flag_number(arguments, "tolerance", &tolerance->error, error) ||
+        !flag_number(arguments, "max-updates", &tolerance->most_work, error))
+        return false;
+    if (!(tolerance->error > 0))
+        return REFUSE(error, "--tolerance is the L2 error that a field may have, in its own units, "
+                             "so it must be positive, such as 1e-4");
+    if (!(tolerance->most_work >= 1))
+        return REFUSE(error, "--max-updates counts nodes × steps, so it must be 1 or more");
+    return !options->solver.ranks ||
+           REFUSE(error, "--tolerance compares whole fields, so it runs in one process, on all its "
+                         "cores or one GPU; start it without mpirun, or with one task");
+}
+
+static json_t *outcome_json(const Tolerance *tolerance, const RunOptions *options,
+                            const ToleranceOutcome *outcome) {
+    const Case *c = outcome->chosen;
+    json_t *object = run_summary_json(c, options, &outcome->summary);
+    json_t *fields = json_object_get(object, "fields");
+    int failures = json_object_set_new(object, "tolerance", json_real(tolerance->error));
+    for (int field = 0; field < c->field_count; field++)
+        failures += json_object_set_new(json_object_get(fields, c->fields[field].name),
+                                        "estimated_l2_error", json_real(outcome->estimates[field]));
+    failures +=
+        json_object_set_new(object, "search",
+                            json_pack("{si sf sf}", "runs", outcome->search_runs, "updates",
+                                      outcome->search_work, "seconds", outcome->search_seconds));
+    if (failures)
+        json_decrefp(&object);
+    return failures ? NULL : object;
+}
+
+static void print_outcome(const Tolerance *tolerance, const RunOptions *options,
+                          const ToleranceOutcome *outcome) {
+    const Case *c = outcome->chosen;
+    run_summary_print(c, options, &outcome->summary);
+    for (int field = 0; field < c->field_count; field++)
+        printf("%s: the L2 error at the end is estimated at %.2e, within %g\n",
+               c->fields[field].name, outcome->estimates[field], tolerance->error);
+    printf("choosing and confirming took %d other runs and %s\n", outcome->search_runs,
+           text_of_seconds(outcome->search_seconds).text);
+}
+
+int run_tolerance(const Arguments *arguments, const Case *c, const RunOptions *options,
+                  Error *error) {
+    Tolerance tolerance;
+    ToleranceOutcome outcome;
+    bool done = read_tolerance(arguments, options, &tolerance, error) &&
+                run_to_tolerance(c, &tolerance, options, &outcome, error);
+    progress_end(options->context);
+    if (!done)
+        return (int)error->status;
+    if (!outcome.chosen) {
+        error_set(error, STATUS_FAILED, NULL,
+                  "stopped by a signal before a run was confirmed; the same command with --resume "
+                  "goes on from there");
+        return 128 + outcome.summary.stopped_by;
+    }
+    if (arguments->json)
+        done = print_json(outcome_json(&tolerance, options, &outcome), error);
+    else
+        print_outcome(&tolerance, options, &outcome);
+    case_free(outcome.chosen);
+    return done ? STATUS_OK : (int)error->status;
+}

@@ -1,0 +1,23 @@
+/* OUTPUT.search, where a search keeps its runs until one of them is confirmed as the output. */
+#ifndef TRAPEZE_STUDY_TOLERANCE_STAGING_H
+#define TRAPEZE_STUDY_TOLERANCE_STAGING_H
+
+#include "host/solver/run.h"
+
+typedef struct Staging Staging;
+
+/* Holds the output against other runs. What an earlier search left is kept under `resume`, removed
+ * under `force`, and otherwise refused. */
+bool staging_open(const RunOptions *options, Staging **staging, Error *error);
+
+/* Where to run a case, or to find it already run; valid until the next call. */
+bool staging_place(Staging *staging, const Case *c, bool candidate, const char **path,
+                   Error *error);
+
+/* Makes the last candidate that was placed the output. */
+bool staging_publish(Staging *staging, Error *error);
+
+/* With `keep`, any runs stay for a later search to resume. */
+void staging_close(Staging *staging, bool keep);
+
+#endif
