@@ -5,7 +5,7 @@ const Expr *expr_negative(ExprPool *pool, const Expr *a) {
 }
 
 const Expr *expr_sum(ExprPool *pool, const Expr *a, const Expr *b) {
-    if (expr_is_operation(b, OP_NEGATE))
+    if (!expr_is_number(a, 0) && expr_is_operation(b, OP_NEGATE))
         return expr_binary(pool, OP_SUBTRACT, a, b->arguments[0]);
     return expr_binary(pool, OP_ADD, a, b);
 }

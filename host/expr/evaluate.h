@@ -24,8 +24,8 @@ void expr_plan_free(ExprPlan *plan);
 
 bool expr_plan_reads_data(const ExprPlan *plan, int index);
 
-/* The work at each point of a grid, in about the time of an addition. */
-int64_t expr_plan_cost(const ExprPlan *plan);
+/* The work at each point of a grid with so many axes, in about the time of an addition. */
+int64_t expr_plan_cost(const ExprPlan *plan, int axes);
 
 /* Fills values[r], over the points, with root r. A point's bits depend on that point alone. False
  * where there is no memory. */

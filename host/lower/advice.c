@@ -9,7 +9,8 @@
 
 static const double FAST = 0.5, CALM = 0.25; /* lattice velocities */
 static const double SHARP = 0.3;             /* a jump */
-static const double HIGH_PECLET = 10;
+static const double CALM_DIFFUSIVITY = 0.5, DAMPING_DIFFUSIVITY = 0.01;
+static const double HIGH_PECLET = 10, CALM_PECLET = 4;
 static const double THIN_FRONT = 1.5, RESOLVED_FRONT = 3; /* in cells */
 static const double FEW_ULP = 100 * FLT_EPSILON;
 
@@ -31,8 +32,19 @@ static Phrase more_steps(const Case *c, double factor) {
     return steps_phrase(c, ceil((double)c->steps * factor * (1 - 1e-12)));
 }
 
-static double more_nodes(const Case *c, double factor) {
-    return ceil((double)c->nodes[0] * factor);
+/* Enough nodes to divide Δx by `factor`, with the steps that keep the finer lattice sound. */
+static Phrase more_nodes(const Findings *findings, double factor) {
+    const Case *c = findings->c;
+    double nodes = ceil((double)c->nodes[0] * factor * (1 - 1e-12));
+    factor = nodes / (double)c->nodes[0];
+    double shorter = findings->survey->speed * factor / CALM;
+    for (int k = 0; k < c->field_count; k++)
+        shorter = fmax(shorter, findings->survey->fields[k].diffusivity.max * factor * factor /
+                                    CALM_DIFFUSIVITY);
+    Phrase phrase;
+    text_format(phrase.text, sizeof phrase.text, "at least %.15g nodes along x%s%s", nodes,
+                shorter > 1 ? " with " : "", shorter > 1 ? more_steps(c, shorter).text : "");
+    return phrase;
 }
 
 /* The field's scheme at one of its diffusivities, with `factor` times the steps. */
@@ -117,20 +129,22 @@ static void advise_relaxation(const Findings *findings, int k) {
     const char *name = c->fields[k].name;
     double lifetime =
         1 / (2 - field->omega_odd.max); /* of the odd moments' oscillation, in steps */
+    double lacking = DAMPING_DIFFUSIVITY / field->diffusivity.min;
     double too_long = findings->fields[k].jump > SHARP ? 20 : 1000;
     if (lifetime > too_long && 4 * lifetime > (double)c->steps)
         warn(findings,
              "the relaxation rate of \"%s\" is near 2 (omega_odd = %.7g), so what is sharp in it "
-             "flickers from step to step for the whole run; use at least %.15g nodes along x at "
-             "these steps, or fewer steps, or immobile: true if it is not meant to diffuse",
-             name, field->omega_odd.max, more_nodes(c, sqrt(0.01 / field->diffusivity.min)));
+             "flickers from step to step for the whole run; use fewer steps, or %s, or immobile: "
+             "true if it is not meant to diffuse",
+             name, field->omega_odd.max,
+             more_nodes(findings, fmax(sqrt(lacking), lacking * findings->survey->speed / CALM))
+                 .text);
     else if (field->omega_odd.min < 0.2)
-        warn(
-            findings,
-            "the relaxation rate of \"%s\" is near 0 (omega_odd = %.3g, lattice diffusivity %.3g), "
-            "so it spreads in waves instead of diffusing; use %s",
-            name, field->omega_odd.min, field->diffusivity.max,
-            more_steps(c, field->diffusivity.max / 0.5).text);
+        warn(findings,
+             "the relaxation rate of \"%s\" is near 0 (omega_odd = %.3g, lattice diffusivity "
+             "%.3g), so it spreads in waves instead of diffusing; use %s",
+             name, field->omega_odd.min, field->diffusivity.max,
+             more_steps(c, field->diffusivity.max / CALM_DIFFUSIVITY).text);
     else if (c->scheme.collision == COLLISION_TRT &&
              ((c->scheme.magic < 0.01 && field->omega_even.max > 1.99) ||
               (c->scheme.magic > 2 && field->omega_even.min < 0.2)))
@@ -147,11 +161,11 @@ static void advise_fronts(const Findings *findings, int k) {
     const FieldSurvey *field = &findings->survey->fields[k];
     const FieldFindings *measured = &findings->fields[k];
     if (field->cell_peclet > HIGH_PECLET && measured->jump > SHARP)
-        warn(
-            findings,
-            "\"%s\" has a sharp front at a cell Peclet number of %.3g, so it will oscillate and "
-            "overshoot; smooth the front over 4 cells or more, or use at least %.15g nodes along x",
-            c->fields[k].name, field->cell_peclet, more_nodes(c, field->cell_peclet / HIGH_PECLET));
+        warn(findings,
+             "\"%s\" has a sharp front at a cell Peclet number of %.3g, so it will oscillate and "
+             "overshoot; smooth the front over 4 cells or more, or use %s",
+             c->fields[k].name, field->cell_peclet,
+             more_nodes(findings, field->cell_peclet / CALM_PECLET).text);
     if (measured->growth <= 0 || measured->jump == 0)
         return;
     double formed = 2 * sqrt(2 * field->diffusivity.min / measured->growth);
@@ -160,8 +174,8 @@ static void advise_fronts(const Findings *findings, int k) {
     if (thickness < THIN_FRONT && steepening > 1)
         warn(findings,
              "the reaction makes fronts of \"%s\" %.2g cells thick, so they will stick to the "
-             "lattice or move at the wrong speed; use at least %.15g nodes along x",
-             c->fields[k].name, thickness, more_nodes(c, RESOLVED_FRONT / thickness));
+             "lattice or move at the wrong speed; use %s",
+             c->fields[k].name, thickness, more_nodes(findings, RESOLVED_FRONT / (measured->jump > SHARP ? formed : thickness)).text);
 }
 
 static void advise_source(const Findings *findings, int k) {
@@ -245,8 +259,8 @@ static bool advise_constants(const Findings *findings) {
                                 "a coefficient in lattice units is", largest);
     if (smallest < FLT_MIN)
         warn(findings,
-             "a coefficient in lattice units is %.3g, below the range of single precision, and "
-             "may count as 0; use scheme.precision: double, or other units",
+             "a coefficient in lattice units is %.3g, below the range of single precision, and may "
+             "count as 0; use scheme.precision: double, or other units",
              smallest);
     return true;
 }

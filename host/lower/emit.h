@@ -5,7 +5,7 @@
 #include "host/base/arena.h"
 #include "host/case/case.h"
 
-/* Of one program, and of each table. What the host works out beforehand does not count. */
+/* Of one program. What the host works out beforehand does not count. */
 enum { MAX_INSTRUCTIONS = 20000 };
 
 typedef struct {

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "host/lower/formula.h"
+#include "host/lower/poles.h"
 #include "host/lower/reactions.h"
 #include "host/lower/units.h"
 
@@ -158,7 +159,7 @@ static bool lower_all(Lowered *lowered, Error *error) {
                                  .context = lowered};
     for (int axis = 0; axis < 3; axis++)
         lowered->problem.periodic[axis] = axis >= c->axes || c->periodic[axis];
-    if (!lower_interior(lowered, error))
+    if (!poles_within_limit(c, error) || !lower_interior(lowered, error))
         return false;
     for (int face = 0; face < 2 * c->axes; face++)
         if (!c->periodic[face / 2] && !lower_face(lowered, face, error))

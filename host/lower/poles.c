@@ -4,7 +4,7 @@
 
 #include "host/expr/walk.h"
 
-enum { MAX_FACTORS = 16, MAX_SIGN_DEPTH = 8, TRIALS = 64, REFINEMENTS = 10 };
+enum { MAX_DENOMINATORS = 500, MAX_FACTORS = 16, MAX_SIGN_DEPTH = 8, TRIALS = 64, REFINEMENTS = 10 };
 
 /* Past this many, poles are guarded without asking whether they are removable. */
 enum { MAX_EXAMINED = 64 };
@@ -179,9 +179,9 @@ static const Expr *beyond_factor(PoleSearch *search, const Expr *factor, const E
 
 static const Expr *denominator_of(const Expr *node) {
     const Expr *b = node->arguments[1];
-    if (node->operation == OP_POW && b->kind == EXPR_NUMBER && b->number < 0)
+    if (expr_is_operation(node, OP_POW) && b->kind == EXPR_NUMBER && b->number < 0)
         return node->arguments[0];
-    return node->operation == OP_DIVIDE ? b : NULL;
+    return expr_is_operation(node, OP_DIVIDE) ? b : NULL;
 }
 
 /* A pole counts only where its value is used: not in a condition, nor in the arm not chosen. */
@@ -199,6 +199,23 @@ static const Expr *beyond_node(void *context, const Expr *node, const Expr *cons
     for (int i = 0; i < count && result; i++)
         result = either(pool, result, beyond_factor(search, factors[i], node));
     return result;
+}
+
+bool poles_within_limit(const Case *c, Error *error) {
+    const Expr *sources[MAX_FIELDS];
+    int count = 0, denominators = 0;
+    for (int k = 0; k < c->field_count; k++)
+        if (c->fields[k].source.kind == SOURCE_TYPED)
+            sources[count++] = c->fields[k].source.typed.expr;
+    ExprWalk walk;
+    bool ok = expr_walk(sources, count, &walk) || OUT_OF_MEMORY(error);
+    for (int n = 0; ok && n < walk.count; n++) {
+        const Expr *denominator = denominator_of(walk.nodes[n]);
+        denominators += denominator && denominator->uses & USES_ANY_FIELD;
+    }
+    expr_walk_free(&walk);
+    return ok && (denominators <= MAX_DENOMINATORS ||
+                  REFUSE_AT(error, (&(Place){c->file, 0, 0}), "the sources divide by a field in %d places; the limit is %d", denominators, MAX_DENOMINATORS));
 }
 
 bool pole_conditions(const Probe *probe, const Group *group, int anchor, const Expr **sources) {

@@ -7,6 +7,9 @@
 #include "host/lower/coupling.h"
 #include "host/lower/probe.h"
 
+/* Refuses sources with so many denominators that looking at each would take long. */
+bool poles_within_limit(const Case *c, Error *error);
+
 /* Replaces each of the group's sources by a condition that holds beyond one of its poles: the
  * number 0 if it has none. `anchor` is a point of the probe at which the sources are finite. */
 bool pole_conditions(const Probe *probe, const Group *group, int anchor, const Expr **sources);

@@ -1,5 +1,7 @@
 #include "host/lower/probe.h"
 
+#include "kernels/catalogue.h"
+
 double **probe_values(const Probe *probe, const Expr *const *roots, int count, Arena *arena) {
     double **values = arena_allocate(arena, (size_t)count, sizeof *values);
     for (int i = 0; values && i < count; i++)
@@ -22,10 +24,29 @@ static bool sample_fields(Probe *probe) {
     return fields != NULL;
 }
 
+int64_t affordable_points(const Case *c, const Expr *const *roots, int count, int64_t budget) {
+    enum { ORDINARY_COST = 1000 };
+    ExprPlan *plan = expr_plan_create(roots, count);
+    int64_t cost = plan ? expr_plan_cost(plan, c->axes) : 0;
+    expr_plan_free(plan);
+    return cost > ORDINARY_COST ? budget * ORDINARY_COST / cost : budget;
+}
+
 bool probe_take(Probe *probe, int64_t budget) {
-    return probe->count > 0 ||
-           (sites_spread(probe->c, INTERIOR, USES_SPACE, budget, &probe->sites) &&
-            sample_fields(probe));
+    if (probe->count > 0)
+        return true;
+    const Case *c = probe->c;
+    const Expr *roots[MAX_FIELDS * (1 + MAX_COEFFICIENTS)];
+    int count = 0;
+    for (int k = 0; k < c->field_count; k++) {
+        const Source *source = &c->fields[k].source;
+        roots[count++] = c->fields[k].initial.expr;
+        if (source->kind == SOURCE_TYPED)
+            roots[count++] = source->typed.expr;
+        for (int i = 0; source->kind == SOURCE_MODEL && i < model_coefficient_count(source->model); i++)
+            roots[count++] = source->coefficients[i].expr;
+    }
+    return sites_spread(c, INTERIOR, USES_SPACE, affordable_points(c, roots, count, budget), &probe->sites) && sample_fields(probe);
 }
 
 bool probe_take_box(Probe *probe, const Box *box) {

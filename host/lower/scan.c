@@ -144,7 +144,7 @@ static bool scan_times(const Scan *scan, ScanTimes times, Extent *extent) {
     if (times == SCAN_RUN && scan->uses & USES_TIME)
         count = varying_axes(c, scan->face, scan->uses) ? FIELD_TIMES : CLOCK_TIMES;
     count = count <= last ? count : last + 1;
-    int64_t budget = WORK / (expr_plan_cost(scan->plan) + 2);
+    int64_t budget = WORK / (expr_plan_cost(scan->plan, c->axes) + 2);
     for (int64_t n = 0; n < count; n++) {
         int64_t step = times == SCAN_END ? last : spread_step(n, count, last);
         if (!scan_at(scan, case_time(c, step) + (on_wall ? c->dt / 2 : 0), budget, extent))

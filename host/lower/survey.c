@@ -58,7 +58,7 @@ static bool find_fastest(Findings *findings) {
     const Expr *velocity[3] = {c->velocity[0].expr, c->velocity[1].expr, c->velocity[2].expr};
     unsigned uses = velocity[0]->uses | velocity[1]->uses | velocity[2]->uses;
     Probe probe = {.c = c};
-    bool ok = sites_spread(c, INTERIOR, uses, VELOCITY_POINTS, &probe.sites);
+    bool ok = sites_spread(c, INTERIOR, uses, affordable_points(c, velocity, 3, VELOCITY_POINTS), &probe.sites);
     probe.count = (int)points_count(&probe.sites.points);
     for (int n = 0; ok && n < (uses & USES_TIME ? VELOCITY_TIMES : 1); n++) {
         probe.sites.points.time = case_time(c, spread_step(n, VELOCITY_TIMES, c->steps));
