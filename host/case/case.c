@@ -81,9 +81,12 @@ static bool read_with_overrides(Reader *reader, Overrides overrides) {
     c->origin_text->root = editor.root;
     *top = (Entry){.place = {.file = c->file}, .value = editor.root};
     reader->top = top;
-    bool ok = read_case(reader);
+    bool ok = true;
     for (int i = 0; ok && i < overrides.count; i++)
-        ok = check_override_matters(reader, original, &paths[i]);
+        ok = check_override_field(reader, original, editor.root, &paths[i]);
+    ok = ok && read_case(reader);
+    for (int i = 0; ok && i < overrides.count; i++)
+        ok = check_override_used(reader, original, &paths[i]);
     return ok && keep_warnings(reader);
 }
 

@@ -118,7 +118,8 @@ static bool read_largest_step(Reader *reader, const Entry *entry) {
     if (!read_positive(reader, entry, &largest))
         return false;
     /* A step that divides the time but for round-off adds no step. */
-    double steps = fmax(1, ceil((c->end - c->start) / largest * (1 - 1e-13)));
+    double round_off = 1e-15 * fmax(fabs(c->start), fabs(c->end));
+    double steps = fmax(1, ceil((c->end - c->start - round_off) / largest));
     if (steps > MAX_STEPS)
         return REFUSE_AT(reader->error, &entry->value->place,
                          "this step makes %.3g steps, more than the limit of %.3g", steps,

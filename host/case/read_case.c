@@ -1,7 +1,4 @@
 /* From a tree to a case, section by section. */
-#include <string.h>
-
-#include "host/base/suggest.h"
 #include "host/case/reader.h"
 
 /* Before the keys are checked, since a newer format will have keys that we do not know. */
@@ -43,24 +40,4 @@ bool read_case(Reader *reader) {
            read_labels(reader) && read_parameters(reader) && read_domain(reader) &&
            read_time(reader) && read_scheme(reader) && read_output(reader) && read_fields(reader) &&
            read_sweep(reader) && write_as_run(reader) && take_fingerprint(reader);
-}
-
-bool check_override_matters(Reader *reader, const Node *original, const KeyPath *path) {
-    bool names = !strcmp(path->parts[0], "parameters") || !strcmp(path->parts[0], "definitions");
-    if (path->count != 2 || !names || name_is_used(reader, path->parts[1]))
-        return true;
-    const char *name = path->parts[1];
-    const Entry *section = node_find(original, path->parts[0]);
-    const Node *known = section ? section->value : NULL;
-    if (node_find(known, name))
-        return !name_is_declared(reader, name) ||
-               warn(reader, &path->place, "nothing in the case uses \"%s\"", name);
-    Suggestion suggestion = suggestion_for(name);
-    for (int i = 0; known && known->kind == NODE_MAP && i < known->count; i++)
-        suggestion_offer(&suggestion, known->entries[i].key);
-    error_set(reader->error, STATUS_BAD_INPUT, &path->place,
-              "the case neither has nor uses \"%.100s\"", name);
-    if (suggestion.best)
-        error_append(reader->error, "; did you mean \"%s\"?", suggestion.best);
-    return false;
 }

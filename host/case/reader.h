@@ -22,8 +22,13 @@ typedef struct {
 
 bool read_case(Reader *reader);
 
-/* An override of a name that nothing uses earns a warning, or a refusal if the name is new too. */
-bool check_override_matters(Reader *reader, const Node *original, const KeyPath *path);
+/* effects.c: whether an override does what it was meant to. */
+
+/* Before reading: a field that overrides add must be whole. */
+bool check_override_field(Reader *reader, const Node *original, const Node *changed,
+                          const KeyPath *path);
+/* After: a name that nothing uses earns a warning, or a refusal if it is new too. */
+bool check_override_used(Reader *reader, const Node *original, const KeyPath *path);
 
 /* values.c: keys, words and lists. */
 

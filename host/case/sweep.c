@@ -94,7 +94,7 @@ bool read_sweep(Reader *reader) {
     sweep->has_cost = cost != NULL;
     return check_section(reader, section, sweep_keys) &&
            read_refine(reader, given(section, "refine"), sweep) &&
-           read_variations(reader, given(section, "vary")) &&
            read_reference(reader, given(section, "reference"), sweep) &&
-           read_positive(reader, cost, &sweep->cost);
+           read_positive(reader, cost, &sweep->cost) &&
+           read_variations(reader, given(section, "vary"));
 }

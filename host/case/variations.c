@@ -132,7 +132,8 @@ static bool check_key(Reader *reader, const Entry *entries, int index, KeyPath *
             return REFUSE_AT(reader->error, &entry->place,
                              "\"%.100s\" would undo \"%.100s\"; vary only one of them", entry->key,
                              entries[i].key);
-    return true;
+    return !name_is_declared(reader, path->parts[path->count - 1]) ||
+           check_override_used(reader, reader->top->value, path);
 }
 
 static bool read_variation(Reader *reader, const Entry *entry, Variation *variation) {
