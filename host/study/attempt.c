@@ -16,6 +16,7 @@ typedef struct {
     Record record;
     FieldRecord fields[MAX_FIELDS];
     char warning[512];
+    double complex dbe_amplitude;
 } Attempt;
 
 static void keep_warning(void *context, const char *warning) {
@@ -31,15 +32,13 @@ static void pass_on_progress(void *context, int64_t step, int64_t steps) {
     options->progress(options->context, step);
 }
 
-static bool compare_with_dbe(const Case *c, const double *values, Record *record,
+static bool compare_with_dbe(const Case *c, const double *values, double complex amplitude,
                              Difference *difference, Error *error) {
     Grid *reference = grid_of_values(c, values);
     if (!reference)
         return OUT_OF_MEMORY(error);
-    ModeAmplitudes amplitudes = dbe_amplitudes(c);
-    record->dbe_to_pde = cabs(amplitudes.dbe - amplitudes.pde);
     for (int64_t node = 0; node < c->nodes[0] * c->nodes[1] * c->nodes[2]; node++)
-        reference->values[node] = dbe_mode_at(c, amplitudes.dbe, node);
+        reference->values[node] = dbe_mode_at(c, amplitude, node);
     bool ok = compare_values(c, values, reference, difference, error);
     grid_free(reference);
     return ok;
@@ -53,8 +52,9 @@ static bool measure(Attempt *attempt, Solver *solver, Error *error) {
     for (int field = 0; field < attempt->c->field_count; field++) {
         const double *values = snapshot.phi[field];
         Difference difference;
-        if (file ? !reference_file_compare(file, attempt->c, field, values, &difference, error)
-                 : !compare_with_dbe(attempt->c, values, &attempt->record, &difference, error))
+        if (file
+                ? !reference_file_compare(file, attempt->c, field, values, &difference, error)
+                : !compare_with_dbe(attempt->c, values, attempt->dbe_amplitude, &difference, error))
             return false;
         attempt->fields[field].l2_error = difference.l2;
         attempt->fields[field].max_error = difference.max;
@@ -125,6 +125,11 @@ bool attempt_run(const Folder *folder, int run, const AttemptOptions *options, E
     Attempt attempt = {.folder = folder, .run = run, .options = options, .c = c};
     attempt.record = record_empty(attempt.fields, c->field_count);
     attempt.record.backend = options->solver.backend->name;
+    if (folder->plan->keys->reference == REFERENCE_DBE) {
+        ModeAmplitudes amplitudes = dbe_amplitudes(c);
+        attempt.dbe_amplitude = amplitudes.dbe;
+        attempt.record.dbe_to_pde = cabs(amplitudes.dbe - amplitudes.pde);
+    }
     RunSummary summary = {0};
     Error cause;
     bool succeeded = simulate(&attempt, &summary, &cause);

@@ -11,6 +11,7 @@ void extent_include(Extent *extent, double value) {
 void chart_begin(Text *script, const char *title, const char *x_label, const char *y_label) {
     text_append(script, "set border linecolor rgb '#8a939e'\n"
                         "set tics textcolor rgb '#39414b' scale 0.6,0.3\n"
+                        "set lmargin 11\nset rmargin 2.5\n"
                         "set grid xtics ytics linetype 1 linecolor rgb '#e6e9ed'\n");
     if (*title)
         gnuplot_append_string(script, "set title ", title, " offset 0,-0.5\n");
@@ -44,7 +45,7 @@ static ShortText tic_label(int digit, int exponent, bool plain) {
 static bool is_labelled(int digit, int exponent, double decades) {
     if (digit == 1)
         return exponent % (int)ceil(decades / 10) == 0;
-    return decades < 0.7 || (decades < 2 && (digit == 2 || digit == 5));
+    return (decades < 2 && (digit == 2 || digit == 5)) || (decades < 0.8 && digit == 3);
 }
 
 void chart_logarithmic_axis(Text *script, const char *axis, Extent extent, double margin) {

@@ -129,7 +129,7 @@ static void draw_guide(Drawing *drawing, double slope, double side, double gap) 
                 "set label 'slope %s%.2g' at %.9g,%.9g %s offset 0,%g textcolor rgb '#6b7480'\n",
                 from, height + slope * from, to, height + slope * to, slope < 0 ? "−" : "",
                 fabs(slope), middle, height + slope * middle, slope * side > 0 ? "right" : "left",
-                0.6 * side);
+                0.8 * side);
     extent_include(&drawing->y, height + slope * from);
     extent_include(&drawing->y, height + slope * to);
 }
@@ -164,7 +164,7 @@ static void draw_axes(Drawing *drawing) {
         }
         chart_logarithmic_axis(&drawing->script, "x", drawing->x, 0.05);
     }
-    chart_logarithmic_axis(&drawing->script, "y", drawing->y, 0.05);
+    chart_logarithmic_axis(&drawing->script, "y", drawing->y, 0.07);
 }
 
 static bool key_differs(const Drawing *drawing, int key) {
@@ -259,7 +259,7 @@ Chart chart_of_errors(const Results *results, ChartKind kind, int field, int fir
     const Plan *plan = results->plan;
     Drawing drawing = {results,          plan, kind, field, first, count, .x = EXTENT_EMPTY,
                        .y = EXTENT_EMPTY};
-    Canvas canvas = {PICTURE_SVG, 480, 0};
+    Canvas canvas = {PICTURE_SVG, 500, 0};
     Point *points = calloc((size_t)count * (size_t)plan->layout.length, sizeof *points);
     drawing.script.failed = !points;
     for (int i = 0; points && i < count; i++) {

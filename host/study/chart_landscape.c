@@ -41,6 +41,39 @@ static void append_isolines(Extent errors, Text *script) {
                 errors.low, spacing, errors.high);
 }
 
+/* At the first place where the error passes 10^decade, along `count` runs of an edge. */
+static void label_crossing(const Results *results, int field, const int *edge, int stride,
+                           int count, int decade, const char *placing, Text *script) {
+    for (int i = 0; i + 1 < count; i++, edge += stride) {
+        const PlannedRun *a = &results->plan->runs[edge[0]],
+                         *b = &results->plan->runs[edge[stride]];
+        double from = log10(results_error(results, edge[0], field));
+        double share =
+            (decade - from) / (log10(results_error(results, edge[stride], field)) - from);
+        if (!(share > 0 && share <= 1))
+            continue;
+        text_append(script, "set label '%s' at %.9g,%.9g %s textcolor rgb '#39414b'\n",
+                    chart_power_of_ten(decade).text,
+                    (1 - share) * log10((double)a->nodes[0]) + share * log10((double)b->nodes[0]),
+                    (1 - share) * log10((double)a->steps) + share * log10((double)b->steps),
+                    placing);
+        return;
+    }
+}
+
+/* Each isoline is named where it leaves the plane: at the most nodes, and at the most steps. */
+static void label_isolines(const Results *results, int field, int series, Extent errors,
+                           Text *script) {
+    const Layout *layout = &results->plan->layout;
+    const int *end = layout_series(layout, series) + layout->length;
+    for (int decade = (int)errors.low; decade <= (int)errors.high; decade++) {
+        label_crossing(results, field, end - layout->columns, 1, layout->columns, decade,
+                       "left offset 0.4,0", script);
+        label_crossing(results, field, end - 1, -layout->columns, layout->length / layout->columns,
+                       decade, "center offset 0.4,0.8", script);
+    }
+}
+
 /* A pair that is the cheapest for several errors is labelled with the least. */
 static void mark_cheapest(const Results *results, int field, int series, Text *script) {
     Decades decades = landscape_decades(results, field);
@@ -59,8 +92,8 @@ static void mark_cheapest(const Results *results, int field, int series, Text *s
 }
 
 static void draw_directions(Extent x, Extent y, Text *script) {
-    double length = fmin((x.high - x.low) / 4, (y.high - y.low) / 6);
-    double from_x = x.low + 0.06 * (x.high - x.low), from_y = y.low + 0.58 * (y.high - y.low);
+    double length = fmin((x.high - x.low) / 6, (y.high - y.low) / 8);
+    double from_x = x.low + 0.4 * (x.high - x.low), from_y = y.low + 0.62 * (y.high - y.low);
     for (int slope = 1; slope <= 2; slope++) {
         double to_x = from_x + length, to_y = from_y + slope * length;
         text_append(script,
@@ -84,8 +117,11 @@ static void draw_frame(const Plan *plan, int field, int series, Extent errors, T
     char label[128];
     text_format(label, sizeof label, "L2 error of %s", plan->field_names[field]);
     gnuplot_append_string(script, "set cblabel ", label, "\nunset grid\n");
-    chart_logarithmic_axis(script, "x", x, 0.05);
-    chart_logarithmic_axis(script, "y", y, 0.06);
+    text_append(script,
+                "set rmargin at screen 0.83\nset bmargin at screen 0.16\n"
+                "set key at screen 0.5,0.05 center top horizontal Left reverse samplen 1\n");
+    chart_logarithmic_axis(script, "x", (Extent){x.low, x.high + 0.08 * (x.high - x.low)}, 0.05);
+    chart_logarithmic_axis(script, "y", y, 0.07);
     chart_logarithmic_axis(script, "cb", errors, 0);
     draw_directions(x, y, script);
 }
@@ -98,9 +134,9 @@ Chart chart_of_landscape(const Results *results, int field, int series) {
     append_runs(results, field, series, errors, &chart.script);
     append_isolines(errors, &chart.script);
     draw_frame(results->plan, field, series, errors, &chart.script);
+    label_isolines(results, field, series, errors, &chart.script);
     mark_cheapest(results, field, series, &chart.script);
     text_append(&chart.script,
-                "set key below samplen 1\n"
                 "plot $runs using 1:2 with points pointtype 7 pointsize 0.2 linecolor rgb "
                 "'#c3c9d1' title 'a run', $isolines using 1:2:3 with lines linewidth 2.5 palette "
                 "notitle, keyentry with points pointtype 7 pointsize 0.9 linecolor rgb '#b3261e' "

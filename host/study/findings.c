@@ -74,7 +74,7 @@ static void find_failures(const Results *results, Findings *findings) {
         text_append(text, "%d of %d runs failed; results.csv gives each cause. The first is ",
                     results->failed, results->plan->run_count);
         plan_name_run(results->plan, run, text);
-        text_append(text, ": %s", results->records[run].cause);
+        text_append(text, ": %s.", results->records[run].cause);
         return;
     }
 }
@@ -136,7 +136,7 @@ static void find_warnings(const Results *results, Findings *findings) {
     text_append(text, "%d of %d runs had a warning. The first is ", count,
                 results->plan->run_count);
     plan_name_run(results->plan, first, text);
-    text_append(text, ": %s", results->records[first].warning);
+    text_append(text, ": %s.", results->records[first].warning);
 }
 
 bool findings_create(const Results *results, Findings *findings, Error *error) {
