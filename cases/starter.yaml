@@ -32,10 +32,10 @@ fields:                    # up to 16, and a source may use all of them
     # With `exact`, the solution in x, y, z and t, a run reports its error.
 
 output:
-  snapshots: 10            # equal intervals, or a list of times
+  snapshots: 8             # equal intervals, or a list of times
 
 # scheme:
-#   precision: single      # about twice as fast as double
+#   precision: single      # faster, and half the memory
 
 sweep:                     # `trapeze sweep case.yaml` measures how the error falls; `run` ignores this
   refine: {scaling: diffusive, levels: 3}

@@ -182,8 +182,11 @@ static bool add_map(Drawing *drawing, int shown, int64_t record, const Cut *cut,
     panel->x = &drawing->space[axes[0]];
     panel->y = &drawing->space[axes[1]];
     panel->colour = &drawing->values[shown];
-    append_time(panel->title, info, record);
-    append_cut(panel->title, info, cut);
+    char where[LABEL_SIZE] = "";
+    append_time(where, info, record);
+    append_cut(where, info, cut);
+    text_format(panel->title, sizeof panel->title, "%s at %s",
+                info->variables[drawing->view->variables[shown]].name, where);
     return true;
 }
 

@@ -8,7 +8,7 @@
 /* Values closer than this share differ by round-off, which a picture should not magnify. */
 static const double ROUND_OFF = 1e-12;
 
-enum { UPRIGHT_TICK_PIXELS = 45, TICK_GAP_PIXELS = 30 };
+enum { LINE_PIXELS = 18, UPRIGHT_TICK_PIXELS = 45, LEAST_UPRIGHT_STEPS = 6, TICK_GAP_PIXELS = 20 };
 
 /* Ticks stand at first·step to last·step. */
 typedef struct {
@@ -47,16 +47,25 @@ static Ticks span_of(const Scale *scale) {
     return (Ticks){.low = low - room, .high = high + room};
 }
 
-/* Steps of 1, 2 or 5 times a power of ten, with as many digits as tell the labels apart. */
-static Ticks ticks_of(const Scale *scale, int pixels, int tick_pixels) {
+/* Steps of 1, 2 or 5 times a power of ten, with as many digits as tell the labels apart. A tick
+ * that misses an end by less than a pixel is kept, so that values from 1e-9 to 0.9999 show 0 and 1.
+ */
+static Ticks ticks_of(const Scale *scale, int pixels, double most_steps) {
     Ticks ticks = span_of(scale);
-    double least_step = (ticks.high - ticks.low) * fmin((double)tick_pixels / pixels, 0.4);
+    double least_step = (ticks.high - ticks.low) / most_steps;
+    double pixel = (ticks.high - ticks.low) / pixels;
     double power = pow(10, floor(log10(least_step))), factor = least_step / power;
     ticks.step = power * (factor <= 1 ? 1 : factor <= 2 ? 2 : factor <= 5 ? 5 : 10);
-    ticks.first = (int64_t)ceil(ticks.low / ticks.step - 1e-9);
-    ticks.last = (int64_t)floor(ticks.high / ticks.step + 1e-9);
+    ticks.first = (int64_t)ceil((ticks.low - pixel / 2) / ticks.step);
+    ticks.last = (int64_t)floor((ticks.high + pixel / 2) / ticks.step);
     ticks.digits = (int)fmax(5, 2 + log10(fmax(fabs(ticks.low), fabs(ticks.high)) / ticks.step));
     return ticks;
+}
+
+/* Even a short colour bar gets two ticks, or it could not be read. */
+static Ticks upright_ticks(const Scale *scale, int pixels) {
+    double steps = fmin(LEAST_UPRIGHT_STEPS, (double)pixels / LINE_PIXELS);
+    return ticks_of(scale, pixels, fmax(steps, (double)pixels / UPRIGHT_TICK_PIXELS));
 }
 
 static ShortText tick_label(const Ticks *ticks, int64_t tick) {
@@ -75,14 +84,15 @@ static int widest_label(const Ticks *ticks) {
 }
 
 int scale_tick_width(const Scale *scale, int pixels) {
-    Ticks ticks = ticks_of(scale, pixels, UPRIGHT_TICK_PIXELS);
+    Ticks ticks = upright_ticks(scale, pixels);
     return widest_label(&ticks);
 }
 
 void scale_append(Text *script, const char *axis, const Scale *scale, int pixels) {
-    int tick_pixels = strcmp(axis, "x") == 0 ? scale_tick_width(scale, pixels) + TICK_GAP_PIXELS
-                                             : UPRIGHT_TICK_PIXELS;
-    Ticks ticks = ticks_of(scale, pixels, tick_pixels);
+    Ticks ticks = upright_ticks(scale, pixels);
+    if (strcmp(axis, "x") == 0)
+        ticks = ticks_of(scale, pixels,
+                         fmax(2.5, (double)pixels / (widest_label(&ticks) + TICK_GAP_PIXELS)));
     /* With an exponent, a whole number is not read as one of gnuplot's integers. */
     text_append(script, "set %srange [%.17e:%.17e]\nset %stics (", axis, ticks.low, ticks.high,
                 axis);

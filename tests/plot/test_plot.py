@@ -100,12 +100,12 @@ def test_a_range_sets_the_colours(result, plot):
     [
         ([8], [], ["x (m)", "a (K)", "b", "t = 1 s"]),
         ([8], ["--time", "all"], ["t = 0 s", "t = 0.25 s", "t = 1 s"]),
-        ([1, 1], ["--time", "0.3"], ["x (m)", "y (m)", "t = 0.25 s"]),
+        ([1, 1], ["--time", "0.3"], ["x (m)", "y (m)", "a at t = 0.25 s"]),
         ([8, 4], ["--at", "x=0.2"], ["y (m)", "t = 1 s, x = 0.2 m"]),
         ([8, 4], ["--at", "x=0.2", "--at", "y=0"], ["t (s)", "x = 0.2 m, y = 0 m"]),
         ([8, 4], ["--series"], ["t (s)", "minimum", "maximum", "integral of a (K × m²)"]),
-        ([4, 4, 2], [], ["t = 1 s, z = 0.25 m", "t = 1 s, y = 0.5 m", "t = 1 s, x = 0.5 m"]),
-        ([4, 4, 2], ["--at", "y=0.1"], ["x (m)", "z (m)", "t = 1 s, y = 0.1 m"]),
+        ([4, 4, 2], [], ["a at t = 1 s, z = 0.25 m", "b at t = 1 s, x = 0.5 m"]),
+        ([4, 4, 2], ["--at", "y=0.1"], ["x (m)", "z (m)", "a at t = 1 s, y = 0.1 m"]),
     ],
 )
 def test_every_kind_of_picture_is_labelled(result, plot, nodes, flags, labels):
@@ -118,6 +118,13 @@ def test_ticks_differ_at_any_magnitude(result, plot, initial):
     result([8], initial, domain={"size": [1], "origin": [10], "nodes": [8]})
     labels = texts(plot("a.svg", "--field", "a"))
     assert len(set(labels)) == len(labels) > 8
+
+
+def test_a_short_colour_bar_can_be_read(result, plot):
+    result(
+        [24, 2], "0.39*x + 0.001", domain={"size": [1.2, 0.1], "nodes": [24, 2], "origin": [0, 7]}
+    )
+    assert {"0.1", "0.3"} <= set(texts(plot("a.svg", "--field", "a")))
 
 
 @pytest.mark.parametrize(
