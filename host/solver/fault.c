@@ -26,21 +26,17 @@ static void append_moment(const Case *c, Fault fault, Error *error) {
     append_point(c, fault.node, error);
 }
 
+/* More steps slow the flow on the lattice, but leave the cell Péclet number as it is. */
 static void append_transport_remedy(const Solver *solver, int field, Error *error) {
-    const double safe_speed = 0.3;
-    const Survey *survey = &solver->survey;
-    if (solver->driven)
-        error_append(error,
-                     "use more steps, so that the velocity that was set crosses under %g "
-                     "cells in one",
-                     safe_speed);
-    else if (survey->speed > safe_speed)
-        error_append(error, "the flow crosses %.3g cells in a step, so use at least %.0f steps",
-                     survey->speed, ceil((double)solver->c->steps * survey->speed / safe_speed));
-    else if (survey->fields[field].cell_peclet > 2)
-        error_append(error, "the cell Péclet number is %.3g, so use more nodes and more steps",
-                     survey->fields[field].cell_peclet);
-    else
+    const double safe_speed = 0.25, safe_peclet = 2;
+    double speed = solver->survey.speed, peclet = solver->survey.fields[field].cell_peclet;
+    if (speed > safe_speed)
+        error_append(error, "the flow crosses %.3g cells in a step, so use at least %.0f steps%s",
+                     speed, ceil((double)solver->c->steps * speed / safe_speed),
+                     peclet > safe_peclet ? "; " : "");
+    if (peclet > safe_peclet)
+        error_append(error, "the cell Peclet number is %.3g, which more nodes would lower", peclet);
+    if (speed <= safe_speed && peclet <= safe_peclet)
         error_append(error, "use more steps");
 }
 

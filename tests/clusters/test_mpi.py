@@ -1,0 +1,203 @@
+"""One lattice over several ranks of a real MPI, which keeps to shared memory and loopback."""
+
+import json
+import os
+import shutil
+import signal
+import subprocess
+import time
+from pathlib import Path
+
+import pytest
+
+# No rank count divides the layers, and the flow carries every feature across the seams.
+CASES = {
+    "line": """
+domain: {size: [1], nodes: [37]}
+time: {end: 0.5, steps: 90}
+velocity: [0.7]
+fields:
+  phi: {diffusivity: 0.01, initial: x < 0.3, source: {model: logistic, rate: 2}, exact: x}
+scheme: {precision: single}
+output: {snapshots: 2}
+""",
+    "system": """
+domain: {size: [9, 23], nodes: [9, 23]}
+time: {end: 45, steps: 45}
+velocity: [0.05, 0.1]
+fields:
+  a:
+    diffusivity: 0.1
+    initial: noise(1)
+    source: -0.1*a*b
+    boundary: {x: no-flux, y-: {value: 1 + sin(t/5)}, y+: outflow}
+  b: {immobile: true, initial: y/23, source: -0.1*a*b}
+output: {snapshots: 3, source: true}
+""",
+    "volume": """
+domain: {size: [5, 4, 7], nodes: [5, 4, 7]}
+time: {end: 20, steps: 20}
+velocity: [0, 0.05, -0.1]
+fields:
+  phi:
+    diffusivity: 0.1
+    initial: noise(2)
+    source: {model: allen-cahn, rate: 0.1}
+    boundary: {x-: {flux: 0.01}, x+: {robin: {transfer: 0.1, ambient: z/7}}}
+""",
+}
+LOCAL_MPI = {
+    "OMPI_ALLOW_RUN_AS_ROOT": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+    "OMPI_MCA_plm": "isolated",
+    "OMPI_MCA_pml": "ob1",
+    "OMPI_MCA_btl": "self,vader",
+    "OMPI_MCA_oob_tcp_if_include": "lo",
+    "OMPI_MCA_rmaps_base_oversubscribe": "1",
+    "OMPI_MCA_hwloc_base_binding_policy": "none",
+    "OMPI_MCA_mpi_yield_when_idle": "1",
+    "OMPI_MCA_odls_base_sigkill_timeout": "0",
+    "ASAN_OPTIONS": "detect_leaks=0",  # MPI keeps what it allocates
+}
+
+
+@pytest.fixture
+def case(trapeze):
+    for name, text in CASES.items():
+        Path(f"{name}.yaml").write_text(text)
+    return trapeze
+
+
+@pytest.fixture
+def emulated(program):
+    path = program.parent / "tests" / "emulator" / "trapeze_emulated"
+    if not path.exists():
+        pytest.skip("needs the emulated GPU")
+    return path
+
+
+@pytest.fixture
+def environment(program, case):
+    module = program.parent / "trapeze_mpi.so"
+    if not (module.exists() and shutil.which("mpirun")):
+        pytest.skip("needs MPI")
+    return os.environ | LOCAL_MPI | {"TRAPEZE_MPI": str(module)}
+
+
+@pytest.fixture
+def mpirun(program, environment):
+    def run(ranks, *arguments, status=0, program=program):
+        launcher = ["mpirun", "-np", str(ranks)] if ranks > 1 else []
+        command = [*launcher, program, "run", *arguments]
+        done = subprocess.run(
+            command, capture_output=True, text=True, env=environment, timeout=300, check=False
+        )
+        assert done.returncode == status, done.stderr
+        return done
+
+    return run
+
+
+def expect_same_bits(mpirun, name, backend, program):
+    found = []
+    for ranks in (1, 2, 3, 4):
+        flags = ("--backend", backend, "--json", "--force")
+        summary = json.loads(mpirun(ranks, f"{name}.yaml", *flags, program=program).stdout)
+        assert summary["ranks"] == ranks
+        found.append((summary["fields"], Path(f"{name}.nc").read_bytes()))
+        assert found[-1] == found[0]
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_1_to_4_ranks_give_the_same_bits_on_the_cpu(mpirun, program, name):
+    expect_same_bits(mpirun, name, "cpu", program)
+
+
+@pytest.mark.parametrize("name", ["system", "volume"])
+def test_1_to_4_ranks_give_the_same_bits_on_the_emulated_gpu(mpirun, emulated, name):
+    expect_same_bits(mpirun, name, "cuda", emulated)
+
+
+@pytest.mark.parametrize(
+    "change",
+    ["fields.phi.source=9*phi^2*(x > 0.8)", "velocity=[5.5]", "fields.phi.initial=sqrt(0.9 - x)"],
+)
+def test_a_failure_on_one_rank_gives_the_one_message_of_a_single_process(mpirun, program, change):
+    flags = ("line.yaml", "--force", "--quiet", "--set", "fields.phi.initial=1 + noise(1)")
+    flags += ("--set", "fields.phi.source=0", "--set", "scheme={}", "--set", change)
+    alone = subprocess.run([program, "run", *flags], capture_output=True, text=True, check=False)
+    assert alone.returncode in (1, 2)
+    together = mpirun(3, *flags, status=alone.returncode).stderr
+    assert all(together.count(line) == 1 for line in alone.stderr.splitlines())
+
+
+def test_more_ranks_than_layers_are_refused(mpirun):
+    thin = "domain={size: [9, 2], nodes: [9, 2]}"
+    message = mpirun(3, "system.yaml", "--set", thin, status=2).stderr
+    assert message.count("3 ranks cannot share the 2 nodes along y") == 1
+    assert not Path("system.nc").exists()
+
+
+LONG = ("system.yaml", "--set", "time={end: 3000, steps: 3000}", "--backend")
+
+
+def stop_last_rank(program, environment):
+    """Frequent checkpoints keep the run slow enough for the signal to come in its midst."""
+    script = 'echo $$ > "rank$OMPI_COMM_WORLD_RANK" && exec "$@"'
+    often = ("--set", "output.checkpoint_minutes=1e-9")
+    command = ["mpirun", "-np", "2", "sh", "-c", script, "sh", program, "run", *LONG, "cpu", *often]
+    with subprocess.Popen(command, env=environment, stderr=subprocess.PIPE, text=True) as job:
+        while job.poll() is None and not Path("system.nc").exists():
+            time.sleep(1e-3)
+        os.kill(int(Path("rank1").read_text()), signal.SIGUSR1)
+        assert job.communicate(timeout=300)[1].count("stopped by SIGUSR1") == 1
+        assert job.returncode == 128 + signal.SIGUSR1
+
+
+def test_a_signal_to_one_rank_stops_all_and_other_ranks_resume(mpirun, program, environment):
+    unbroken = json.loads(mpirun(1, *LONG, "cpu", "--json", "-o", "unbroken.nc").stdout)
+    stop_last_rank(program, environment)
+    resumed = json.loads(mpirun(3, *LONG, "cpu", "--resume", "--json").stdout)
+    assert 0 < resumed["resumed_from_step"] < 3000
+    assert resumed["fields"] == unbroken["fields"]
+
+
+def test_a_checkpoint_moves_between_back_ends(case, program, emulated):
+    netcdf = pytest.importorskip("netCDF4")
+    flags = ["run", "system.yaml", "--json", "--resume", "--set", "output.snapshots=45"]
+    flags += ["--set", "output.checkpoint_minutes=1e-9"]
+    case(*flags, "--backend", "cpu", "-o", "unbroken.nc")
+    reached = 0
+    # A limit on the result's size stops each leg but the last.
+    legs = [(program, "cpu", 100000), (emulated, "cuda", 200000), (program, "cpu", 10**6)]
+    for runner, backend, limit in legs:
+        if backend == "cuda":  # its compiled kernel would not pass the limit
+            warm = [runner, *flags, "--backend", backend, "-o", "warm.nc"]
+            subprocess.run(warm, capture_output=True, check=True)
+        command = ["prlimit", f"--fsize={limit}", runner, *flags, "--backend", backend]
+        done = subprocess.run(command, capture_output=True, text=True, check=False)
+        if done.returncode:
+            with netcdf.Dataset("system.nc.checkpoint") as checkpoint:
+                assert checkpoint.step > reached, done.stderr
+                reached = checkpoint.step
+    assert json.loads(done.stdout)["resumed_from_step"] == reached
+    with netcdf.Dataset("system.nc") as moved, netcdf.Dataset("unbroken.nc") as unbroken:
+        assert abs(moved["a"][:] - unbroken["a"][:]).max() < 1e-12
+
+
+def test_without_a_launcher_mpi_is_not_even_loaded(case):
+    batch_script = {"SLURM_JOB_ID": "7", "SLURM_NTASKS": "4", "SLURM_PROCID": "0"}
+    done = case("run", "line.yaml", env=os.environ | batch_script | {"LD_DEBUG": "files"})
+    assert "libnetcdf" in done.stderr
+    assert "trapeze_mpi" not in done.stderr
+
+
+def test_a_program_without_mpi_refuses_a_launch(case, program):
+    alone = shutil.copy(program, "trapeze")
+    launch = os.environ | {"SLURM_STEP_NUM_TASKS": "4", "SLURM_PROCID": "0"}
+    command = [f"./{alone}", "run", "line.yaml"]
+    done = subprocess.run(command, capture_output=True, text=True, env=launch, check=False)
+    assert done.returncode == 2
+    assert "one of 4 ranks, but this trapeze has no MPI" in done.stderr
+    assert not Path("line.nc").exists()
+    case("run", "line.yaml", env=launch | {"TRAPEZE_MPI": "off"})
