@@ -29,11 +29,9 @@ static const double LEAST_REFINEMENT = 1.4;
 
 enum { MAX_BLOCKS = 32, MAX_FAILURES = 8 };
 
-typedef enum { STAGE_SCOUT, STAGE_REFERENCE, STAGE_CANDIDATE } StageKind;
-
 typedef struct {
-    StageKind kind;
     Pair pair;
+    bool candidate;       /* its run may become the result */
     const Block *coarser; /* to judge it against; NULL for a scout */
 } Stage;
 
@@ -46,8 +44,7 @@ typedef struct {
     Block blocks[MAX_BLOCKS];
     ErrorModel forecast; /* from the last block */
     double margin;       /* of the last verdict over its model, or the expected one */
-    bool free_is_spent;  /* a reference has been tried */
-    bool disappointed;   /* the last block was a candidate that failed */
+    bool disappointed;   /* the last block was meant to end the search */
     bool found;
     Pair chosen;
     double *estimates;
@@ -105,22 +102,21 @@ static const Block *coarser_than(const Search *search, double error) {
     return block;
 }
 
-static bool plan_judged(const Search *search, StageKind kind, double error, Stage *stage) {
-    *stage = (Stage){.kind = kind, .coarser = coarser_than(search, error)};
+static bool plan_judged(const Search *search, bool candidate, double error, Stage *stage) {
+    *stage = (Stage){.candidate = candidate, .coarser = coarser_than(search, error)};
     Pair from = stage->coarser->model.at;
     Bounds bounds = search->bounds;
     bounds.least.scale = (int64_t)ceil(LEAST_REFINEMENT * (double)from.scale);
     bounds.least.steps =
         (int64_t)fmax(ceil(LEAST_REFINEMENT * (double)from.steps), (double)bounds.least.steps);
     const ErrorModel *model = &search->forecast;
-    return kind == STAGE_CANDIDATE
-               ? plan_result(&search->family, model, bounds, error, &stage->pair)
-               : model_plan(model, &bounds, error, &stage->pair);
+    return candidate ? plan_result(&search->family, model, bounds, error, &stage->pair)
+                     : model_plan(model, &bounds, error, &stage->pair);
 }
 
 static bool plan_scout(const Search *search, double error, Stage *stage) {
     const Block *last = last_block(search);
-    *stage = (Stage){.kind = STAGE_SCOUT};
+    *stage = (Stage){0};
     return model_plan(&search->forecast, &search->bounds,
                       fmax(error, block_error(last) / LONGEST_STRIDE), &stage->pair);
 }
@@ -170,28 +166,33 @@ static bool refuse_out_of_reach(const Search *search, double aim, Error *error) 
     return false;
 }
 
+/* A forecast that reaches far is first improved by a block on the way. */
+static void rehearse_if_far(const Search *search, double aim, Stage *stage) {
+    Stage scout;
+    if (block_error(last_block(search)) > 2 * REHEARSAL * aim &&
+        plan_scout(search, REHEARSAL * aim, &scout))
+        *stage = scout;
+}
+
 /* Where it costs next to nothing, a reference finer than the tolerance measures errors directly.
  * Otherwise the blocks grow toward a candidate, which its own companions confirm. */
 static bool plan_stage(const Search *search, Stage *stage, Error *error) {
     double present = block_error(last_block(search));
-    double aim = search->tolerance->error / search->margin;
-    double reference = REFERENCE_SHARE * search->tolerance->error;
-    if (!search->free_is_spent && plan_judged(search, STAGE_REFERENCE, reference, stage) &&
-        is_affordable(search, stage, FREE_WORK))
-        return present <= 2 * REHEARSAL * reference ||
-               plan_scout(search, REHEARSAL * reference, stage) || FAIL(error, "no plan");
-
-    if (search->disappointed)
-        aim = fmin(aim, present / LEAST_STRIDE);
-    if (plan_judged(search, STAGE_CANDIDATE, aim, stage))
-        return present <= 2 * REHEARSAL * aim || plan_scout(search, REHEARSAL * aim, stage) ||
-               FAIL(error, "no plan");
-
-    double patience = fmin(PATIENT_WORK, search->bounds.most_work);
-    if (present > REHEARSAL * aim && plan_scout(search, present / REHEARSAL, stage) &&
-        is_affordable(search, stage, patience))
+    double most = search->disappointed ? present / LEAST_STRIDE : HUGE_VAL;
+    double aim = fmin(REFERENCE_SHARE * search->tolerance->error, most);
+    if (plan_judged(search, false, aim, stage) && is_affordable(search, stage, FREE_WORK)) {
+        rehearse_if_far(search, aim, stage);
         return true;
-    return refuse_out_of_reach(search, aim, error);
+    }
+    aim = fmin(search->tolerance->error / search->margin, most);
+    if (plan_judged(search, true, aim, stage)) {
+        rehearse_if_far(search, aim, stage);
+        return true;
+    }
+    double patience = fmin(PATIENT_WORK, search->bounds.most_work);
+    return (present > REHEARSAL * aim && plan_scout(search, present / REHEARSAL, stage) &&
+            is_affordable(search, stage, patience)) ||
+           refuse_out_of_reach(search, aim, error);
 }
 
 static Pair with_more_steps(const Bounds *bounds, Pair pair, double factor) {
@@ -221,54 +222,71 @@ static bool make_sound(const Search *search, Pair *pair, Error *error) {
     return false;
 }
 
-/* Tries ever finer runs against the reference, starting from the cheapest that the model allows. */
+static bool check_against(Search *search, const Block *reference, const Verdict *verdict, Pair pair,
+                          Error *error) {
+    Fields fields;
+    bool done = fields_create(&search->family, pair, &fields, error) &&
+                probe(&search->prober, pair, false, &fields, error) &&
+                fields_distance(&fields, &reference->limit, search->estimates, error);
+    for (int field = 0; field < fields.count; field++)
+        search->estimates[field] += verdict->doubts[field];
+    search->found = done && worst(search, search->estimates) <= search->tolerance->error;
+    search->chosen = pair;
+    fields_free(&fields);
+    return done || search->prober.diverged;
+}
+
+/* Tries ever finer runs against the last block, from the cheapest that its model allows. */
 static bool choose_by_reference(Search *search, const Verdict *verdict, Error *error) {
     const Family *family = &search->family;
     const Block *reference = last_block(search);
-    Pair tried = {0}, pair;
-    bool done = true;
-    for (int attempt = 0; done && !search->found && attempt < 8; attempt++) {
+    double tried = 0, most = 2 * pair_work(&search->bounds, reference->model.at);
+    for (int attempt = 0; attempt < 32 && tried <= most; attempt++) {
         double aim = search->tolerance->error * pow(0.8, attempt);
+        Pair pair;
         Error unsound;
-        if (!plan_result(family, &search->forecast, family->bounds, aim, &pair) ||
-            (pair.scale == tried.scale && pair.steps == tried.steps) ||
-            !family_is_sound(family, pair, &unsound))
+        if (!plan_result(family, &search->forecast, family->bounds, aim, &pair))
+            break;
+        double work = pair_work(&search->bounds, pair);
+        if (work <= 1.2 * tried || !family_is_sound(family, pair, &unsound))
             continue;
-        tried = pair;
-        Fields fields;
-        done = fields_create(family, pair, &fields, error) &&
-               probe(&search->prober, pair, false, &fields, error) &&
-               fields_distance(&fields, &reference->limit, search->estimates, error);
-        for (int field = 0; field < fields.count; field++)
-            search->estimates[field] += verdict->doubts[field];
-        search->found = done && worst(search, search->estimates) <= search->tolerance->error;
-        done = done || search->prober.diverged;
-        fields_free(&fields);
+        tried = work;
+        if (!check_against(search, reference, verdict, pair, error))
+            return false;
+        if (search->found)
+            return probe(&search->prober, pair, true, NULL, error);
     }
-    search->chosen = tried;
-    return done && (!search->found || probe(&search->prober, tried, true, NULL, error));
+    return true;
+}
+
+/* The latest block that the last one puts to the test, or NULL. */
+static const Block *tested_by_last(const Search *search) {
+    const Block *last = last_block(search);
+    for (const Block *block = last; block-- > search->blocks;)
+        if (LEAST_REFINEMENT * (double)block->model.at.scale <= (double)last->model.at.scale &&
+            LEAST_REFINEMENT * (double)block->model.at.steps <= (double)last->model.at.steps &&
+            block_error(block) >= LEAST_STRIDE * block_error(last))
+            return block;
+    return NULL;
 }
 
 static bool judge_stage(Search *search, const Stage *stage, Error *error) {
     const Block *block = last_block(search);
-    search->disappointed = false;
-    if (stage->kind == STAGE_SCOUT) {
+    const Block *coarser = stage->coarser ? stage->coarser : tested_by_last(search);
+    search->disappointed = stage->coarser != NULL;
+    if (!coarser) {
         note(search, stage->pair, "the error is roughly", block_error(block));
         return true;
     }
     Verdict verdict;
-    if (!block_judge(block, stage->coarser, &verdict, error))
+    if (!block_judge(block, coarser, &verdict, error))
         return false;
     double tolerance = search->tolerance->error, estimate = worst(search, verdict.errors);
     note(search, stage->pair, "the error is estimated at", estimate);
-    if (stage->kind == STAGE_REFERENCE) {
-        if (worst(search, verdict.doubts) > 2 * REFERENCE_SHARE * tolerance)
-            return search->disappointed = true;
-        search->free_is_spent = true;
-        return choose_by_reference(search, &verdict, error);
-    }
+    if (!stage->candidate)
+        return !(worst(search, verdict.doubts) <= 2 * REFERENCE_SHARE * tolerance) ||
+               choose_by_reference(search, &verdict, error);
     search->found = estimate <= tolerance;
-    search->disappointed = !search->found;
     search->margin =
         fmin(fmax(estimate / block_error(block), EXPECTED_MARGIN), 2 * EXPECTED_MARGIN);
     search->chosen = stage->pair;
@@ -294,14 +312,13 @@ static bool retreat(Search *search, Stage *stage, Error *error) {
 }
 
 static bool search_stages(Search *search, Error *error) {
-    Stage stage = {STAGE_SCOUT, with_more_steps(&search->bounds, search->bounds.least, 1), NULL};
+    Stage stage = {.pair = with_more_steps(&search->bounds, search->bounds.least, 1)};
     while (search->block_count < MAX_BLOCKS) {
         if (!make_sound(search, &stage.pair, error))
             return false;
         *error = (Error){0};
         Block *block = &search->blocks[search->block_count];
-        if (!block_measure(&search->prober, stage.pair, stage.kind == STAGE_CANDIDATE, block,
-                           error)) {
+        if (!block_measure(&search->prober, stage.pair, stage.candidate, block, error)) {
             fields_free(&block->limit);
             if (!retreat(search, &stage, error))
                 return false;

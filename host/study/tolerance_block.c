@@ -140,9 +140,11 @@ bool block_judge(const Block *block, const Block *coarser, Verdict *verdict, Err
     const ErrorModel *model = &block->model, *before = &coarser->model;
     for (int field = 0; field < model->field_count; field++) {
         double measured = model_truncation(model, field, model->at);
-        /* An error far under its forecast may have passed through zero by luck. */
-        double own = fmax(measured, model_truncation(before, field, model->at) / 2);
-        double fall = fmin(own / model_truncation(before, field, before->at), SLOWEST_FALL);
+        double was = model_truncation(before, field, before->at);
+        double forecast = model_truncation(before, field, model->at);
+        /* An error that has fallen faster than at fourth order has passed through zero by luck. */
+        double own = fmax(measured, forecast * fmin(forecast / was, 1));
+        double fall = fmin(own / was, SLOWEST_FALL);
         /* The limit has yet to move by the rest of a geometric series. */
         double to_come = drifts[field] * fall / (1 - fall);
         verdict->errors[field] =
