@@ -4,13 +4,25 @@ endif()
 
 set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
 
+foreach(precision double single)
+  add_library(emulated_${precision} SHARED physics/library.cpp)
+  target_link_libraries(emulated_${precision} PRIVATE trapeze_settings)
+  target_compile_options(emulated_${precision} PRIVATE ${sanitizers} -O1 -fno-semantic-interposition
+                                                       -Wno-unknown-pragmas)
+  target_link_options(emulated_${precision} PRIVATE LINKER:-Bsymbolic)
+  set_target_properties(emulated_${precision} PROPERTIES CXX_STANDARD 17)
+endforeach()
+target_compile_definitions(emulated_single PRIVATE TRAPEZE_SINGLE)
+
 # How generated kernels are built at run time. Compiling costs more than running on test lattices.
+# A wild pointer is left to AddressSanitizer, since UBSan's checks of each one are slow to compile.
 set(command
     ${CMAKE_CXX_COMPILER} -std=c++17 -O0 -shared -fPIC -pipe -w -nostdinc++ -fno-exceptions -fno-rtti
-    -fno-gnu-unique -ffp-contract=off ${sanitizers} -I${PROJECT_SOURCE_DIR} -include
-    ${CMAKE_CURRENT_SOURCE_DIR}/prelude.h)
-if(NOT CMAKE_CXX_COMPILER_ID STREQUAL GNU)
-  list(REMOVE_ITEM command -fno-gnu-unique)
+    -ffp-contract=off ${sanitizers} -fno-sanitize=null,alignment,pointer-overflow
+    -I${PROJECT_SOURCE_DIR} -include ${CMAKE_CURRENT_SOURCE_DIR}/prelude.h
+    -L${CMAKE_CURRENT_BINARY_DIR} -Wl,-rpath,${CMAKE_CURRENT_BINARY_DIR})
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  list(APPEND command -fno-gnu-unique) # or all kernels would share the first one's Case::SHAPES
 endif()
 list(JOIN command "\",\"" command)
 set_source_files_properties(
@@ -32,6 +44,7 @@ foreach(folder ${CUDAToolkit_INCLUDE_DIRS}) # where Thrust is from CUDA 13 on
   target_include_directories(emulator_objects SYSTEM PRIVATE ${folder}/cccl)
 endforeach()
 target_compile_definitions(emulator_objects PRIVATE THRUST_DEVICE_SYSTEM=THRUST_DEVICE_SYSTEM_CPP)
+add_dependencies(emulator_objects emulated_double emulated_single)
 target_compile_options(emulator_objects PRIVATE -O1)
 set_target_properties(emulator_objects PROPERTIES CXX_STANDARD 17)
 

@@ -41,9 +41,9 @@ std::string name_of(const std::string &source) {
     return EMULATOR_CACHE "/host-" + std::to_string(std::hash<std::string>()(all));
 }
 
-bool run_compiler(const std::string &input, const std::string &output) {
+bool run_compiler(const std::string &input, const char *physics, const std::string &output) {
     std::vector<const char *> command = COMMAND;
-    command.insert(command.end(), {input.c_str(), "-o", output.c_str(), nullptr});
+    command.insert(command.end(), {input.c_str(), physics, "-o", output.c_str(), nullptr});
     pid_t child;
     int status;
     return posix_spawn(&child, command[0], nullptr, nullptr, const_cast<char **>(command.data()),
@@ -62,8 +62,10 @@ std::string emulator::compile_for_host(const std::string &source) {
     if (lock < 0 || flock(lock, LOCK_EX) != 0)
         misuse("cannot write to " EMULATOR_CACHE);
     if (access(library.c_str(), R_OK) != 0) {
+        bool single = source.find("#define TRAPEZE_SINGLE") != std::string::npos;
+        const char *physics = single ? "-lemulated_single" : "-lemulated_double";
         std::ofstream(input) << source;
-        if (!run_compiler(input, partial) || rename(partial.c_str(), library.c_str()) != 0)
+        if (!run_compiler(input, physics, partial) || rename(partial.c_str(), library.c_str()) != 0)
             misuse("the host compiler refused a generated kernel");
     }
     close(lock);

@@ -123,7 +123,7 @@ cudaError_t cudaMalloc(void **pointer, size_t bytes) {
         char *start = static_cast<char *>(mapping) + PAGE;
         mprotect(start, size, PROT_READ | PROT_WRITE);
         std::memset(start, NAN_BYTE, size);
-        ASAN_POISON_MEMORY_REGION(start + bytes, size - bytes);
+        __asan_poison_memory_region(start + bytes, size - bytes);
         mprotect(start, size, PROT_NONE);
         allocations[start] = allocation;
         counts.alive++;
@@ -140,7 +140,7 @@ cudaError_t cudaFree(void *pointer) {
         if (found == allocations.end())
             misuse("cudaFree of what cudaMalloc did not give");
         size_t size = found->second.whole_pages();
-        ASAN_UNPOISON_MEMORY_REGION(pointer, size);
+        __asan_unpoison_memory_region(pointer, size);
         munmap(found->first - PAGE, size + 2 * PAGE);
         counts.device_bytes -= found->second.bytes;
         allocations.erase(found);

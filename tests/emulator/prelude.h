@@ -11,7 +11,17 @@
 
 #include "tests/emulator/device.h"
 
+/* In place of qualifiers.h. The physics is compiled once, into a library, and a generated kernel
+ * only calls it; that halves the time to compile one. */
+#define TRAPEZE_PHYSICS_QUALIFIERS_H
+#define UNROLLED
+#define OVER_FIELDS
+#ifdef BUILDING_PHYSICS
+#define PHYSICS
+#else
+#define PHYSICS extern inline __attribute__((gnu_inline))
 Thread emulated_thread;
+#endif
 
 static inline double __longlong_as_double(long long bits) {
     return __builtin_bit_cast(double, bits);
