@@ -44,7 +44,6 @@ foreach(folder ${CUDAToolkit_INCLUDE_DIRS}) # where Thrust is from CUDA 13 on
   target_include_directories(emulator_objects SYSTEM PRIVATE ${folder}/cccl)
 endforeach()
 target_compile_definitions(emulator_objects PRIVATE THRUST_DEVICE_SYSTEM=THRUST_DEVICE_SYSTEM_CPP)
-add_dependencies(emulator_objects emulated_double emulated_single)
 target_compile_options(emulator_objects PRIVATE -O1)
 set_target_properties(emulator_objects PROPERTIES CXX_STANDARD 17)
 
@@ -52,6 +51,7 @@ set_target_properties(emulator_objects PROPERTIES CXX_STANDARD 17)
 add_library(trapeze_emulator INTERFACE)
 target_sources(trapeze_emulator INTERFACE $<TARGET_OBJECTS:emulator_objects>
                                           $<TARGET_OBJECTS:trapeze_cuda_headers>)
+add_dependencies(trapeze_emulator emulated_double emulated_single)
 target_link_options(trapeze_emulator INTERFACE ${sanitizers} LINKER:--wrap=cuda_cached_image)
 target_link_libraries(trapeze_emulator INTERFACE trapeze_core stdc++)
 
