@@ -117,11 +117,12 @@ bool expr_plan_reads_data(const ExprPlan *plan, int index) {
 int64_t expr_plan_cost(const ExprPlan *plan, int axes) {
     enum { FUNCTION_COST = 20 };
     int64_t cost = plan->root_count;
-    Tier first = plan->tier_begin[TIER_POINT] < plan->step_count && axes > 1 ? TIER_POINT : TIER_ROW;
+    Tier first =
+        plan->tier_begin[TIER_POINT] < plan->step_count && axes > 1 ? TIER_POINT : TIER_ROW;
     for (int n = plan->tier_begin[first]; n < plan->step_count; n++) {
         const Expr *node = plan->steps[n].node;
-        bool cheap =
-            node->kind == EXPR_FIELD || node->kind == EXPR_COORDINATE || (node->kind == EXPR_OPERATION && node->operation <= OP_IF);
+        bool cheap = node->kind == EXPR_FIELD || node->kind == EXPR_COORDINATE ||
+                     (node->kind == EXPR_OPERATION && node->operation <= OP_IF);
         cost += cheap ? 1 : FUNCTION_COST;
     }
     return cost;

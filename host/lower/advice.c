@@ -6,12 +6,14 @@
 #include "host/lower/lower.h"
 #include "host/lower/stability.h"
 #include "host/lower/units.h"
+#include "kernels/catalogue.h"
 
 static const double FAST = 0.5, CALM = 0.25; /* lattice velocities */
 static const double SHARP = 0.3;             /* a jump */
 static const double CALM_DIFFUSIVITY = 0.5, DAMPING_DIFFUSIVITY = 0.01;
 static const double HIGH_PECLET = 10, CALM_PECLET = 4;
-static const double THIN_FRONT = 1.5, RESOLVED_FRONT = 3; /* in cells */
+static const double THIN_FRONT = 2, RESOLVED_FRONT = 4; /* in cells */
+static const double THIN_COUPLED_FRONT = 1.5; /* the other fields usually slow the growth */
 static const double FEW_ULP = 100 * FLT_EPSILON;
 
 static void warn(const Findings *findings, const char *format, ...)
@@ -47,10 +49,8 @@ static Phrase more_nodes(const Findings *findings, double factor) {
     return phrase;
 }
 
-/* The field's scheme at one of its diffusivities, with `factor` times the steps. */
-static bool blows_up_at(const Findings *findings, double diffusivity, double factor) {
-    const Case *c = findings->c;
-    const double *u = findings->fastest;
+/* The case's scheme at a lattice diffusivity, with `factor` times the steps. */
+static bool blows_up_at(const Case *c, const double u[3], double diffusivity, double factor) {
     const Expr *omega[2];
     units_relaxation(c, expr_number(c->pool, diffusivity / diffusivity_scale(c) / factor), omega);
     return omega[0] && omega[1] &&
@@ -63,26 +63,37 @@ static bool blows_up_at(const Findings *findings, double diffusivity, double fac
                                             (double)c->steps * factor});
 }
 
-static bool blows_up(const Findings *findings, int k, double factor) {
+/* `c` is the findings' case, or a copy with another scheme. */
+static bool blows_up(const Findings *findings, const Case *c, int k, double factor) {
     Range diffusivity = findings->survey->fields[k].diffusivity;
-    return !findings->c->fields[k].immobile &&
-           (blows_up_at(findings, diffusivity.min, factor) ||
-            (diffusivity.max > diffusivity.min && blows_up_at(findings, diffusivity.max, factor)));
+    const double *u = findings->fastest;
+    return !c->fields[k].immobile &&
+           (blows_up_at(c, u, diffusivity.min, factor) ||
+            (diffusivity.max > diffusivity.min && blows_up_at(c, u, diffusivity.max, factor)));
 }
 
+/* At a high cell Péclet number more steps alone may not help, where the most stable Λ does. */
 static void advise_unstable(const Findings *findings, int k) {
     const Case *c = findings->c;
-    double speed = findings->survey->speed, factor = fmax(2, speed / CALM);
-    bool helped = false;
-    for (int tries = 0; tries < 4 && !(helped = !blows_up(findings, k, factor)); tries++)
-        factor *= 2;
-    bool other_magic = c->scheme.collision == COLLISION_TRT && c->scheme.magic != 0.25;
+    Case magic = *c;
+    magic.scheme.collision = COLLISION_TRT;
+    magic.scheme.magic = 0.25;
+    double speed = findings->survey->speed, factor = fmax(1, speed / CALM);
+    char remedy[256] = "more nodes and more steps";
+    for (int tries = 0; tries < 8; tries++) {
+        if (!blows_up(findings, tries % 2 ? &magic : c, k, factor)) {
+            text_format(remedy, sizeof remedy, "%s%s%s",
+                        tries % 2 ? "the trt collision at scheme.magic: 1/4" : "",
+                        tries % 2 && factor > 1 ? ", with " : "",
+                        factor > 1 ? more_steps(c, factor).text : "");
+            break;
+        }
+        factor *= 1 + tries % 2;
+    }
     warn(findings,
          "\"%s\" will blow up: the scheme is unstable at a lattice velocity of %.3g and a cell "
-         "Peclet number of %.3g; use %s%s",
-         c->fields[k].name, speed, findings->survey->fields[k].cell_peclet,
-         helped ? more_steps(c, factor).text : "more nodes and more steps",
-         other_magic && speed < FAST ? ", or scheme.magic: 1/4, the most stable" : "");
+         "Peclet number of %.3g; use %s",
+         c->fields[k].name, speed, findings->survey->fields[k].cell_peclet, remedy);
 }
 
 /* The share of the diffusivity along the flow that is lost where γ lacks terms in u². */
@@ -104,7 +115,7 @@ static void advise_velocity(const Findings *findings) {
     bool moves = false;
     for (int k = 0; k < c->field_count && !survey->unstable; k++) {
         moves |= !c->fields[k].immobile;
-        survey->unstable = blows_up(findings, k, 1);
+        survey->unstable = blows_up(findings, c, k, 1);
         if (survey->unstable)
             advise_unstable(findings, k);
     }
@@ -123,6 +134,20 @@ static void advise_velocity(const Findings *findings) {
              survey->speed, 100 * lost, more_steps(c, sqrt(lost / 0.01)).text);
 }
 
+/* Whether the field will be the same everywhere, so that how it diffuses does not matter. */
+static bool stays_uniform(const Case *c, int k) {
+    const Field *field = &c->fields[k];
+    const Source *source = &field->source;
+    unsigned uses = field->initial.expr->uses;
+    for (int axis = 0; axis < c->axes; axis++)
+        uses |= c->velocity[axis].expr->uses | (c->periodic[axis] ? 0 : USES_X);
+    if (source->kind == SOURCE_TYPED)
+        uses |= source->typed.expr->uses;
+    for (int i = 0; source->kind == SOURCE_MODEL && i < model_coefficient_count(source->model); i++)
+        uses |= source->coefficients[i].expr->uses;
+    return !(uses & ~(USES_TIME | (unsigned)USES_FIELD << k));
+}
+
 static void advise_relaxation(const Findings *findings, int k) {
     const Case *c = findings->c;
     const FieldSurvey *field = &findings->survey->fields[k];
@@ -133,9 +158,9 @@ static void advise_relaxation(const Findings *findings, int k) {
     double too_long = findings->fields[k].jump > SHARP ? 20 : 1000;
     if (lifetime > too_long && 4 * lifetime > (double)c->steps)
         warn(findings,
-             "the relaxation rate of \"%s\" is near 2 (omega_odd = %.7g), so what is sharp in it "
-             "flickers from step to step for the whole run; use fewer steps, or %s, or immobile: "
-             "true if it is not meant to diffuse",
+             "the relaxation rate of \"%s\" is near 2 (omega_odd = %.7g), so its gradients flicker "
+             "from step to step, instead of diffusing, for the whole run; use fewer steps, or %s, "
+             "or immobile: true if it is not meant to diffuse",
              name, field->omega_odd.max,
              more_nodes(findings, fmax(sqrt(lacking), lacking * findings->survey->speed / CALM))
                  .text);
@@ -171,11 +196,13 @@ static void advise_fronts(const Findings *findings, int k) {
     double formed = 2 * sqrt(2 * field->diffusivity.min / measured->growth);
     double steepening = measured->growth * (double)c->steps;
     double thickness = fmax(formed, exp(-steepening) / measured->jump);
-    if (thickness < THIN_FRONT && steepening > 1)
+    if (thickness < (measured->coupled ? THIN_COUPLED_FRONT : THIN_FRONT) && steepening > 1)
         warn(findings,
              "the reaction makes fronts of \"%s\" %.2g cells thick, so they will stick to the "
              "lattice or move at the wrong speed; use %s",
-             c->fields[k].name, thickness, more_nodes(findings, RESOLVED_FRONT / (measured->jump > SHARP ? formed : thickness)).text);
+             c->fields[k].name, thickness,
+             more_nodes(findings, RESOLVED_FRONT / (measured->jump > SHARP ? formed : thickness))
+                 .text);
 }
 
 static void advise_source(const Findings *findings, int k) {
@@ -193,8 +220,8 @@ static void advise_source(const Findings *findings, int k) {
              steps_phrase(c, measured->steady_steps).text);
     else if (measured->stiffness > (c->scheme.naive ? 1 : 2))
         warn(findings,
-             "the source of \"%s\"%s is stiff (rate*dt is %.3g), so it will %s; use %s, or a lower "
-             "rate",
+             "the source of \"%s\"%s is stiff (rate*dt is %.3g), so it will %s; use %s, or a rate "
+             "of at most 1/dt",
              field->name, others, measured->stiffness,
              c->scheme.naive && measured->stiffness > 2
                  ? "blow up under the naive integration"
@@ -270,7 +297,7 @@ bool advise(Findings *findings) {
     bool single = c->scheme.precision == PRECISION_SINGLE;
     advise_velocity(findings);
     for (int k = 0; k < c->field_count; k++) {
-        if (!c->fields[k].immobile) {
+        if (!c->fields[k].immobile && !stays_uniform(c, k)) {
             advise_fronts(findings, k);
             advise_relaxation(findings, k);
         }

@@ -36,18 +36,34 @@ double jacobian_radius(int n, const double *jacobian) {
     return exp(logarithm);
 }
 
+/* As the norm, but a negative diagonal entry counts with its sign. */
+static double growth_bound(int n, const double *jacobian) {
+    double bound = 0;
+    for (int k = 0; k < n; k++) {
+        double sum = 0;
+        for (int l = 0; l < n; l++)
+            sum += k == l ? jacobian[k * n + l] : fabs(jacobian[k * n + l]);
+        bound = sum > bound ? sum : bound;
+    }
+    return bound;
+}
+
 static bool on_branch(int n, const double *jacobian, double steps, double other_steps) {
-    double scaled[MAX_ENTRIES] = {0}, unused[MAX_FIELDS] = {0};
-    for (int i = 0; i < n * n; i++)
-        scaled[i] = steps == other_steps ? jacobian[i] : jacobian[i] * steps / other_steps;
+    double scaled[MAX_ENTRIES], unused[MAX_FIELDS];
+    for (int k = 0; k < n; k++) {
+        unused[k] = 0;
+        for (int i = k * n; i < k * n + n; i++)
+            scaled[i] = steps == other_steps ? jacobian[i] : jacobian[i] * steps / other_steps;
+    }
     return solve_linearised(n, scaled, unused).on_branch;
 }
 
 double jacobian_branch_steps(int n, const double *jacobian, double steps, double least) {
-    /* With these many, I − J/2 is diagonally dominant. */
-    double enough = floor(jacobian_norm(n, jacobian) * steps * (0.5 + 1e-15)) + 1;
-    if (enough <= least || !isfinite(enough) || on_branch(n, jacobian, steps, least))
+    /* With more than these, I − J/2 is diagonally dominant. */
+    double enough = growth_bound(n, jacobian) * steps * (0.5 + 1e-15);
+    if (enough < least || !isfinite(enough) || on_branch(n, jacobian, steps, least))
         return least;
+    enough = floor(enough) + 1;
     for (;;) {
         double middle = floor(least / 2 + enough / 2);
         if (middle <= least || middle >= enough)

@@ -239,10 +239,12 @@ static bool measure_group(Findings *findings, const Group *group, const Probe *p
     const Case *c = findings->c;
     const Field *first = &c->fields[group->fields[0]];
     Kinetics kinetics = {findings, group, &first->source, .branch_steps = (double)c->steps};
-    findings->fields[group->fields[0]].coupled = group->count > 1;
+
     findings->fields[group->fields[0]].steady_steps = 1;
-    for (int k = 0; k < group->count; k++)
+    for (int k = 0; k < group->count; k++) {
+        findings->fields[group->fields[k]].coupled = group->count > 1;
         findings->survey->fields[group->fields[k]].slope = (Range){HUGE_VAL, -HUGE_VAL};
+    }
     if (!list_terms(&kinetics))
         return NO_ROOM(c, findings->error);
     if (!run_pass(&kinetics, probe, PASS_START) || !pass_extremes(&kinetics))

@@ -4,7 +4,13 @@
 
 #include "host/expr/walk.h"
 
-enum { MAX_DENOMINATORS = 500, MAX_FACTORS = 16, MAX_SIGN_DEPTH = 8, TRIALS = 64, REFINEMENTS = 10 };
+enum {
+    MAX_DENOMINATORS = 500,
+    MAX_FACTORS = 16,
+    MAX_SIGN_DEPTH = 8,
+    TRIALS = 64,
+    REFINEMENTS = 10
+};
 
 /* Past this many, poles are guarded without asking whether they are removable. */
 enum { MAX_EXAMINED = 64 };
@@ -215,7 +221,9 @@ bool poles_within_limit(const Case *c, Error *error) {
     }
     expr_walk_free(&walk);
     return ok && (denominators <= MAX_DENOMINATORS ||
-                  REFUSE_AT(error, (&(Place){c->file, 0, 0}), "the sources divide by a field in %d places; the limit is %d", denominators, MAX_DENOMINATORS));
+                  REFUSE_AT(error, (&(Place){c->file, 0, 0}),
+                            "the sources divide by a field in %d places; the limit is %d",
+                            denominators, MAX_DENOMINATORS));
 }
 
 bool pole_conditions(const Probe *probe, const Group *group, int anchor, const Expr **sources) {

@@ -43,10 +43,13 @@ bool probe_take(Probe *probe, int64_t budget) {
         roots[count++] = c->fields[k].initial.expr;
         if (source->kind == SOURCE_TYPED)
             roots[count++] = source->typed.expr;
-        for (int i = 0; source->kind == SOURCE_MODEL && i < model_coefficient_count(source->model); i++)
+        for (int i = 0; source->kind == SOURCE_MODEL && i < model_coefficient_count(source->model);
+             i++)
             roots[count++] = source->coefficients[i].expr;
     }
-    return sites_spread(c, INTERIOR, USES_SPACE, affordable_points(c, roots, count, budget), &probe->sites) && sample_fields(probe);
+    return sites_spread(c, INTERIOR, USES_SPACE, affordable_points(c, roots, count, budget),
+                        &probe->sites) &&
+           sample_fields(probe);
 }
 
 bool probe_take_box(Probe *probe, const Box *box) {

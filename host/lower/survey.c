@@ -58,7 +58,8 @@ static bool find_fastest(Findings *findings) {
     const Expr *velocity[3] = {c->velocity[0].expr, c->velocity[1].expr, c->velocity[2].expr};
     unsigned uses = velocity[0]->uses | velocity[1]->uses | velocity[2]->uses;
     Probe probe = {.c = c};
-    bool ok = sites_spread(c, INTERIOR, uses, affordable_points(c, velocity, 3, VELOCITY_POINTS), &probe.sites);
+    bool ok = sites_spread(c, INTERIOR, uses, affordable_points(c, velocity, 3, VELOCITY_POINTS),
+                           &probe.sites);
     probe.count = (int)points_count(&probe.sites.points);
     for (int n = 0; ok && n < (uses & USES_TIME ? VELOCITY_TIMES : 1); n++) {
         probe.sites.points.time = case_time(c, spread_step(n, VELOCITY_TIMES, c->steps));
@@ -210,7 +211,7 @@ static void summarise_field(Findings *findings, int k) {
     FieldFindings *measured = &findings->fields[k];
     double steps = (double)c->steps, length = (double)c->nodes[0];
     add_rate(&field->source, found->rate, measured, steps);
-    double gentle = fmax(ceil(measured->stiffness * steps), measured->steady_steps);
+    double gentle = fmax(ceil(measured->stiffness * steps * (1 - 1e-12)), measured->steady_steps);
     gentle = fmax(fmin(gentle, 0x1p62), (double)findings->survey->gentle_steps);
     findings->survey->gentle_steps = (int64_t)gentle;
     if (field->immobile)

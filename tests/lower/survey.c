@@ -164,6 +164,15 @@ Test(survey, each_warning_fires_and_its_remedy_works) {
     }
 }
 
+Test(survey, names_the_magic_number_where_steps_alone_do_not_help) {
+    Row row = {"",
+               {"velocity=[0.6, 0]", PHI "diffusivity=1e-4", "time={end: 100, steps: 8000}",
+                "scheme.magic=1/12"}};
+    cr_assert(survey_row(&row, NULL) && survey.unstable);
+    assert_contains(survey.warnings[0], "scheme.magic: 1/4");
+    cr_expect(survey_row(&row, "scheme.magic=1/4") && !survey.unstable);
+}
+
 Test(survey, warns_of_the_magic_number_and_of_single_precision) {
     static const Row rows[] = {
         {"near 2 (omega_even", {"scheme.magic=1e-5"}},
@@ -183,6 +192,7 @@ Test(survey, healthy_cases_pass_in_silence) {
     static const Row rows[] = {
         {"a smooth field at any Peclet number", {"velocity=[1, 0]", PHI "diffusivity=1e-4"}},
         {"a step that diffuses", {STEP, "velocity=[0.5, 0.5]"}},
+        {"a uniform field", {PHI "initial=0.1", PHI "diffusivity=1", PHI "source=phi*(1 - phi)"}},
         {"no rate", {PHI "source={model: allen-cahn, rate: 0}"}},
         {"a negative rate", {PHI "source={model: allen-cahn, rate: -0.01}"}},
         {"Gompertz's tail",
