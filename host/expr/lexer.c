@@ -96,8 +96,8 @@ static bool read_number(Lexer *lexer, Token *token) {
     const char *end = skip_digits(token->begin);
     if (*end == '.')
         end = skip_digits(end + 1);
-    if ((*end == 'e' || *end == 'E') && skip_exponent(end + 1))
-        end = skip_exponent(end + 1);
+    const char *exponent_end = *end == 'e' || *end == 'E' ? skip_exponent(end + 1) : NULL;
+    end = exponent_end ? exponent_end : end;
     if (end - token->begin >= MAX_NUMBER_LENGTH)
         return REFUSE_TEXT(lexer, token->begin, "a number is longer than %d characters",
                            MAX_NUMBER_LENGTH - 1);

@@ -121,7 +121,7 @@ static const Expr *unchanged_argument(Operation operation, const Expr *const arg
 const Expr *expr_apply(ExprPool *pool, Operation operation, const Expr *const arguments[3]) {
     Expr node = {.kind = EXPR_OPERATION, .operation = operation};
     double numbers[3] = {0};
-    for (int i = 0; i < operation_table[operation].arguments; i++) {
+    for (int i = 0; i < 3 && i < operation_table[operation].arguments; i++) {
         if (!arguments[i])
             return NULL;
         node.arguments[i] = arguments[i];
@@ -133,7 +133,7 @@ const Expr *expr_apply(ExprPool *pool, Operation operation, const Expr *const ar
         operate(operation, (const double *[3]){numbers, numbers + 1, numbers + 2}, &result, 1);
         return expr_number(pool, result);
     }
-    if (operation == OP_POW && expr_is_number(arguments[1], 0))
+    if (operation == OP_POW && expr_is_number(node.arguments[1], 0))
         return expr_number(pool, 1);
     const Expr *unchanged = unchanged_argument(operation, node.arguments);
     return unchanged ? unchanged : intern(pool, node);

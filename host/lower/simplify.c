@@ -26,14 +26,14 @@ static const Expr *reciprocal(ExprPool *pool, const Expr *a) {
 
 static const Expr *divided(ExprPool *pool, const Expr *a, const Expr *b) {
     const Expr *quotient = expr_binary(pool, OP_DIVIDE, a, b);
-    if (!quotient || is_precomputed(quotient) || !is_precomputed(b) ||
+    if (!b || !quotient || is_precomputed(quotient) || !is_precomputed(b) ||
         (b->kind == EXPR_NUMBER && !isnormal(1 / b->number)))
         return quotient;
     return multiplied(pool, a, reciprocal(pool, b));
 }
 
 static const Expr *raised(ExprPool *pool, const Expr *base, const Expr *exponent) {
-    if (expr_is_number(base, M_E))
+    if (!exponent || expr_is_number(base, M_E))
         return expr_unary(pool, OP_EXP, exponent);
     double halves = 2 * fabs(exponent->number);
     if (exponent->kind != EXPR_NUMBER || halves != floor(halves) || halves > 2 * MAX_EXPANDED_POWER)

@@ -2,10 +2,10 @@
 
 TestSuite(check, .init = scratch_enter, .fini = scratch_leave);
 
-#define EXAMPLE SOURCE_PATH("cases/paper/allen_cahn.yaml")
+static const char example[] = SOURCE_PATH("cases/paper/allen_cahn.yaml");
 
 Test(check, reports_the_numbers_of_the_paper) {
-    json_t *report = outcome_json(TRAPEZE("check", EXAMPLE, "--json", "--backend", "cpu"));
+    json_t *report = outcome_json(TRAPEZE("check", example, "--json", "--backend", "cpu"));
     assert_near(number_at(report, "fields.phi.Fo"), 1e-6, 1e-18);
     assert_near(number_at(report, "fields.phi.Da"), 1e6, 1e-6);
     assert_near(number_at(report, "fields.phi.Pe"), 1e3, 1e-9);
@@ -20,16 +20,16 @@ Test(check, reports_the_numbers_of_the_paper) {
 }
 
 Test(check, the_largest_lattice_of_the_paper_has_no_warning) {
-    Outcome outcome = TRAPEZE("check", EXAMPLE, "--set", "L=4096", "--set", "T=1024");
+    Outcome outcome = TRAPEZE("check", example, "--set", "L=4096", "--set", "T=1024");
     assert_contains(outcome.out, "4096 × 4096");
     cr_expect_null(strstr(outcome.err, "warning"), "%s", outcome.err);
 }
 
 Test(check, a_warning_leaves_the_status_at_zero) {
-    Outcome outcome = expect_success(TRAPEZE("check", EXAMPLE, "--set", "Pe=3e5"));
+    Outcome outcome = expect_success(TRAPEZE("check", example, "--set", "Pe=3e5"));
     assert_contains(outcome.err, "lattice velocity of 1.2");
     assert_contains(outcome.out, "valid, with 1 warning.");
-    json_t *report = outcome_json(TRAPEZE("check", EXAMPLE, "--set", "Pe=3e5", "--json"));
+    json_t *report = outcome_json(TRAPEZE("check", example, "--set", "Pe=3e5", "--json"));
     cr_expect(json_is_true(json_at(report, "unstable")) && json_at(report, "warnings.0"));
 }
 
@@ -38,7 +38,7 @@ Test(check, refuses_what_run_refuses) {
                                           {"fields.phi.initial=1/x", "x = 0, y = 0"},
                                           {"L=2e6", "2000000 × 2000000 nodes needs"}};
     for (size_t i = 0; i < sizeof rows / sizeof *rows; i++) {
-        expect_failure(TRAPEZE("check", EXAMPLE, "--set", rows[i][0]), 2, rows[i][1]);
-        expect_failure(TRAPEZE("run", EXAMPLE, "--set", rows[i][0]), 2, rows[i][1]);
+        expect_failure(TRAPEZE("check", example, "--set", rows[i][0]), 2, rows[i][1]);
+        expect_failure(TRAPEZE("run", example, "--set", rows[i][0]), 2, rows[i][1]);
     }
 }
