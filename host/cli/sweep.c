@@ -170,6 +170,7 @@ static bool publish(const Sweep *sweep, Results *results, Error *error) {
 
 int sweep_conclude(Sweep *sweep, bool must_be_whole, Error *error) {
     Results results;
+    folder_lock(&sweep->folder, LOCK_REPORT);
     bool ok = results_read(&sweep->folder, &results, error);
     if (ok && results.missing == 0) {
         ok = publish(sweep, &results, error);
@@ -184,6 +185,7 @@ int sweep_conclude(Sweep *sweep, bool must_be_whole, Error *error) {
              (results.failed == 0 ||
               FAIL(error, "%d runs have failed so far; --status gives each cause", results.failed));
     }
+    folder_unlock(&sweep->folder, LOCK_REPORT);
     results_free(&results);
     return ok ? STATUS_OK : (int)error->status;
 }
@@ -221,8 +223,10 @@ static int run_share(Sweep *sweep, Error *error) {
                      ? execute(sweep, list, &solver, error)
                      : (int)error->status;
     free(list.runs);
-    return status > 128 || error->status != STATUS_OK ? status
-                                                      : sweep_conclude(sweep, !given, error);
+    if (status > 128 || error->status != STATUS_OK)
+        return status;
+    status = sweep_conclude(sweep, !given, error);
+    return *catch_stop_signals() ? 128 + *catch_stop_signals() : status;
 }
 
 /* The submission has validated the runs. */

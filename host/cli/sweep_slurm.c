@@ -1,6 +1,8 @@
 /* trapeze sweep --slurm. */
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
 
 #include "host/cli/sweep.h"
 #include "host/study/jobs.h"
@@ -31,6 +33,9 @@ static bool write_command(const Sweep *sweep, Arena *arena, JobRequest *request,
     if (!word || !file)
         return OUT_OF_MEMORY(error);
     const char *name = arguments->operands[0];
+    struct stat found;
+    if (stat(name, &found) != 0 || !S_ISREG(found.st_mode) || strcmp(name, "/dev/stdin") == 0)
+        return REFUSE(error, "the jobs must read the case again, so %s must be a file", name);
     text_format(file->text, sizeof file->text, "%s%s", *name == '-' ? "./" : "", name);
     request->command = word;
     *word++ = arguments->program;

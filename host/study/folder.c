@@ -153,7 +153,8 @@ bool folder_open(const char *path, const Plan *plan, FolderMode mode, Folder *fo
         return false;
     Path locks = folder_path(folder, LOCK_NAME);
     if (mode == FOLDER_LOOK) {
-        folder->locks = open(locks.text, O_RDONLY | O_CLOEXEC);
+        folder->locks =
+            open(locks.text, (access(locks.text, W_OK) == 0 ? O_RDWR : O_RDONLY) | O_CLOEXEC);
         return true;
     }
     if (!folder_make(folder_path(folder, "."), error))

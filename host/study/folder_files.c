@@ -41,6 +41,7 @@ static bool remove_report(const Folder *folder, Error *error) {
 }
 
 bool folder_forget_runs(const Folder *folder, RunList list, Error *error) {
+    folder_lock(folder, LOCK_REPORT);
     bool ok = remove_report(folder, error);
     for (int i = 0; ok && i < list.count; i++) {
         if (!folder_claim(folder, list.runs[i]))
@@ -49,6 +50,7 @@ bool folder_forget_runs(const Folder *folder, RunList list, Error *error) {
             ok = file_remove(folder_run_path(folder, list.runs[i], file).text, error);
         folder_release(folder, list.runs[i]);
     }
+    folder_unlock(folder, LOCK_REPORT);
     return ok;
 }
 

@@ -10,8 +10,7 @@
 #include "host/study/slurm.h"
 
 bool jobs_check_option(const char *option, Error *error) {
-    static const char *const ours[] = {"--array", "-a",      "--wrap", "--clusters",
-                                       "-M",      "--chdir", "-D"};
+    static const char *const ours[] = {"--array", "-a", "--wrap", "--clusters", "-M"};
     size_t name = option[0] == '-' && option[1] != '-' ? 2 : strcspn(option, "=");
     if (option[0] != '-' || strspn(option, "-") == strlen(option) || strstr(option, " --") ||
         strcspn(option, " \t\n") < strcspn(option, "="))
@@ -74,35 +73,27 @@ static void append_word(Text *text, const char *word) {
 typedef struct {
     Path path;
     Text script;
-    Text chdir, placement; /* the options that we set */
+    Text output, placement; /* the options that we set */
     const char **argv;
 } Job;
 
 static void job_free(Job *job) {
     text_free(&job->script);
-    text_free(&job->chdir);
+    text_free(&job->output);
     text_free(&job->placement);
     free(job->argv);
 }
 
-static void append_task_head(Text *script, int number) {
-    text_append(script,
-                "#SBATCH --job-name=trapeze-sweep\n#SBATCH --output=%d.task-%%a.log\n"
-                "#SBATCH --open-mode=append\n#SBATCH --requeue\n#SBATCH --signal=B:USR1@120\n"
-                "# On USR1, shortly before the time limit, trapeze writes its checkpoints and has\n"
-                "# scontrol requeue this task. Through exec the signal reaches it.\n",
-                number);
-}
+static const char TASK_HEAD[] =
+    "#SBATCH --job-name=trapeze-sweep\n#SBATCH --open-mode=append\n#SBATCH --requeue\n"
+    "#SBATCH --signal=B:USR1@120\n"
+    "# On USR1, shortly before the time limit, trapeze writes its checkpoints and has\n"
+    "# scontrol requeue this task. Through exec the signal reaches it.\n";
 
 static void write_script(const JobRequest *request, int number, bool report, const char *here,
                          Text *script) {
-    text_append(script, "#!/bin/bash\n#SBATCH --nodes=1\n#SBATCH --ntasks=1\n");
-    if (report)
-        text_append(script, "#SBATCH --job-name=trapeze-report\n#SBATCH --output=%d.report.log\n",
-                    number);
-    else
-        append_task_head(script, number);
-    text_append(script, "cd");
+    text_append(script, "#!/bin/bash\n#SBATCH --nodes=1\n#SBATCH --ntasks=1\n%scd",
+                report ? "#SBATCH --job-name=trapeze-report\n" : TASK_HEAD);
     append_word(script, here);
     text_append(script, " || exit 1\nexec");
     for (const char *const *word = request->command; *word; word++)
@@ -113,6 +104,25 @@ static void write_script(const JobRequest *request, int number, bool report, con
         text_append(script,
                     " \\\n    --threads \"${SLURM_CPUS_PER_TASK:-${SLURM_CPUS_ON_NODE:-1}}\"");
     text_append(script, report ? " --report\n" : " --task \"%d:$SLURM_ARRAY_TASK_ID\"\n", number);
+}
+
+/* Slurm reads the whole path as a pattern, in which % is written twice. So is a backslash, but it
+ * turns the patterns off, and the tasks must then share one log. */
+static void name_log(const Folder *folder, const char *here, int number, bool report,
+                     Text *option) {
+    Text path = {0};
+    if (folder->path[0] != '/')
+        text_append(&path, "%s/", here);
+    text_append(&path, "%s", folder_path(folder, "slurm/%d", number).text);
+    option->failed = path.failed;
+    char special = memchr(path.data, '\\', path.length) ? '\\' : '%';
+    text_append(option, "--output=");
+    for (size_t i = 0; i < path.length; i++) {
+        for (int copies = path.data[i] == special ? 2 : 1; copies > 0; copies--)
+            text_append_bytes(option, &path.data[i], 1);
+    }
+    text_append(option, ".%s.log", report ? "report" : special == '%' ? "task-%a" : "tasks");
+    text_free(&path);
 }
 
 /* An option on the command line beats one in the script, and a later one an earlier one. */
@@ -126,9 +136,9 @@ static bool write_call(const JobRequest *request, Job *job) {
     const char **word = job->argv;
     *word++ = "sbatch";
     *word++ = "--parsable";
+    *word++ = job->output.data;
     for (size_t i = 0; i < count; i++)
         *word++ = request->options[i];
-    *word++ = job->chdir.data;
     *word++ = job->placement.data;
     *word = job->path.text;
     return true;
@@ -143,13 +153,12 @@ static bool job_create(const Folder *folder, const JobRequest *request,
     if (!getcwd(here.text, sizeof here.text))
         return FAIL(error, "cannot find the current folder: %s", strerror(errno));
     write_script(request, submission->number, after, here.text, &job->script);
-    /* The logs are named from this folder, since --output would expand a % in a path. */
-    text_append(&job->chdir, "--chdir=%s", folder_path(folder, "slurm").text);
+    name_log(folder, here.text, submission->number, after, &job->output);
     if (after)
         text_append(&job->placement, "--dependency=afterany%s", after);
     else
         text_append(&job->placement, "--array=0-%d", submission->task_count - 1);
-    return (!job->script.failed && !job->chdir.failed && !job->placement.failed &&
+    return (!job->script.failed && !job->output.failed && !job->placement.failed &&
             write_call(request, job)) ||
            OUT_OF_MEMORY(error);
 }

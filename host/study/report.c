@@ -154,10 +154,8 @@ bool report_write(const Results *results, const Findings *findings, Error *no_fi
     Text csv = {0};
     csv_of_results(results, &csv);
     no_figures->status = STATUS_OK;
-    folder_lock(folder, LOCK_REPORT);
     bool ok = folder_write(folder_path(folder, TABLE_NAME), &csv, true, error) &&
               write_page(results, findings, no_figures, error);
-    folder_unlock(folder, LOCK_REPORT);
     text_free(&csv);
     return ok;
 }

@@ -4,7 +4,8 @@
 
 #include "host/study/findings.h"
 
-/* A figure that cannot be drawn is no failure: `no_figures` then gets the reason. */
+/* The caller holds LOCK_REPORT. A figure that cannot be drawn is no failure: `no_figures` then gets
+ * the reason. */
 bool report_write(const Results *results, const Findings *findings, Error *no_figures,
                   Error *error);
 
