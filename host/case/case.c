@@ -155,6 +155,9 @@ static bool read_file(const char *path, Text *text, Error *error) {
         return ok && OUT_OF_MEMORY(error);
     if (!strncmp(text->data, "\x89HDF", 4) || (!strncmp(text->data, "CDF", 3) && text->data[3] < 6))
         return REFUSE_AT(error, &place, "this is a netCDF file, not a case; a case is YAML text");
+    if (!strncmp(text->data, "{\\rtf", 5) || !strncmp(text->data, "PK\3\4", 4))
+        return REFUSE_AT(error, &place,
+                         "this is a formatted document; save the case as plain text");
     return true;
 }
 

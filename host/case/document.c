@@ -142,6 +142,8 @@ static bool read_scalar(Builder *builder, bool in_brackets, Node *node) {
     node->kind = NODE_SCALAR;
     if (plain && (!*text || spells_null(text)))
         node->kind = *text ? NODE_NULL : NODE_EMPTY;
+    if (event->data.scalar.tag && strstr((const char *)event->data.scalar.tag, ":null"))
+        node->kind = NODE_NULL;
     if (node->kind == NODE_SCALAR && !keep_text(builder, node))
         return false;
     if (!plain && event->start_mark.line == event->end_mark.line)

@@ -65,8 +65,8 @@ static bool read_source(Reader *reader, const Entry *entry, Source *source) {
     source->kind = SOURCE_TYPED;
     if (read_formula(reader, entry, FIELD_FREEDOM | MAY_USE_FIELDS, &source->typed))
         return true;
-    for (Model model = 0; *text && model < MODEL_COUNT; model++)
-        if (!strcasecmp(text, model_table[model].name))
+    for (Model model = 0; model < MODEL_COUNT; model++)
+        if (find_word(text, (const char *[]){model_table[model].name, NULL}) == 0)
             return REFUSE_AT(reader->error, &source->place,
                              "a model goes with its keys, as in {model: %s, rate: 1}",
                              model_table[model].name);

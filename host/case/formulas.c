@@ -1,4 +1,5 @@
 #include <math.h>
+#include <string.h>
 
 #include "host/case/reader.h"
 
@@ -13,6 +14,11 @@ bool read_formula(Reader *reader, const Entry *entry, unsigned freedom, Formula 
                          "\"%s\" cannot come from a file; initial, diffusivity, a component of the "
                          "velocity and a source model's coefficients can",
                          entry->key);
+    const char *extension = strrchr(formula->text, '.');
+    if (freedom & MAY_BE_INPUT && extension && !strcmp(extension, ".nc"))
+        return REFUSE_AT(reader->error, &formula->place,
+                         "a field from a file is written {file: %.200s, variable: NAME}",
+                         formula->text);
     return parse_entry(reader, entry, freedom, &formula->expr);
 }
 

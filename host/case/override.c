@@ -151,6 +151,33 @@ bool override_set(Editor *editor, const KeyPath *path, const Node *value) {
     return ok && set_below(editor, editor->root, path, 0, value, &editor->root);
 }
 
+/* The keys under sweep.vary hold dots themselves. What follows one that is there names a key of its
+ * range or an item of its list. */
+static bool join_varied_key(const Editor *editor, KeyPath *path) {
+    if (path->count < 4 || !part_is(path, 0, "sweep") || !part_is(path, 1, "vary"))
+        return true;
+    const Node *vary = section(section(editor->root, "sweep"), "vary");
+    Text key = {0};
+    int next = 2;
+    for (; next < path->count && !key.failed && !(next > 2 && node_find(vary, key.data)); next++)
+        text_append(&key, "%s%s", next > 2 ? "." : "", path->parts[next]);
+    path->parts[2] = key.failed ? NULL : arena_copy(editor->arena, key.data);
+    text_free(&key);
+    int count = 3;
+    while (next < path->count)
+        path->parts[count++] = path->parts[next++];
+    path->count = count;
+    return path->parts[2] || OUT_OF_MEMORY(editor->error);
+}
+
+/* A null for a key that is not there stays in the tree, so that a misspelt one is refused. */
+static bool removes_key(const Editor *editor, const KeyPath *path, const Node *value) {
+    const Node *parent = editor->root;
+    for (int depth = 0; depth + 1 < path->count; depth++)
+        parent = section(parent, path->parts[depth]);
+    return value->kind == NODE_NULL && node_find(parent, path->parts[path->count - 1]);
+}
+
 bool override_apply(Editor *editor, const char *assignment, KeyPath *path) {
     char label[160];
     text_format(label, sizeof label, "--set %s", assignment);
@@ -165,12 +192,10 @@ bool override_apply(Editor *editor, const char *assignment, KeyPath *path) {
     DocumentSource source = {place.file, equals + 1, strlen(equals + 1), true};
     const Node *value = NULL;
     int guessed_line = 0;
-    if (!override_path(editor, key, &place, path) ||
+    if (!override_path(editor, key, &place, path) || !join_varied_key(editor, path) ||
         !document_read(&source, editor->arena, &value, &guessed_line, editor->error))
         return false;
     if (value->kind == NODE_EMPTY)
         return REFUSE_AT(editor->error, &place, "the value is missing; null removes a key");
-    bool removes = value->kind == NODE_NULL && path->count == 2 &&
-                   node_find(section(editor->root, path->parts[0]), path->parts[1]);
-    return override_set(editor, path, removes ? NULL : value);
+    return override_set(editor, path, removes_key(editor, path, value) ? NULL : value);
 }

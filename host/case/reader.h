@@ -39,6 +39,7 @@ bool require(Reader *reader, const Entry *section, const char *key, const Entry 
 bool check_section(Reader *reader, const Entry *section, const char *const *keys);
 bool check_scalar(Reader *reader, const Entry *entry);
 bool read_string(Reader *reader, const Entry *entry, const char **string);
+int find_word(const char *typed, const char *const *words); /* or -1 */
 bool read_word(Reader *reader, const Entry *entry, const char *const *words, int *index);
 bool read_flag(Reader *reader, const Entry *entry, bool *flag);
 /* A single value counts as a list of one. An item takes its list's key, for messages. */

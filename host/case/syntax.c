@@ -41,6 +41,7 @@ static const char *remedy(const char *problem) {
          "indent this line like the keys beside it; quotes must enclose a whole value"},
         {"did not find expected ','", "close the bracket, and put quotes around any value in it "
                                       "that holds one of , : [ ] { }"},
+        {"<document start>", "put the whole value in quotes, and nothing after a closing bracket"},
         {"unexpected end of stream", "close the quote"},
         {"escape", "in double quotes a backslash begins an escape: use single quotes"},
         {"hexdecimal", "in double quotes a backslash begins an escape: use single quotes"},
@@ -59,14 +60,22 @@ static bool lies_at_context(const char *problem) {
            strstr(problem, "end of stream");
 }
 
+static const char *cause_at_start(const char *line) {
+    line += strspn(line, " ");
+    if (*line == '\t')
+        return "a tab is used for indentation; YAML needs spaces";
+    return strncmp(line, "```", 3) ? NULL : "this is a Markdown fence; remove the lines with ```";
+}
+
 void explain_syntax_error(const yaml_parser_t *parser, const char *text, const Place *place,
                           Error *error) {
     const char *problem = parser->problem ? parser->problem : "it cannot be read";
     yaml_mark_t mark = lies_at_context(problem) ? parser->context_mark : parser->problem_mark;
     const char *line = find_line(text, mark.line);
     Place at = {place->file, place->line ? (int)mark.line + 1 : 0, (int)mark.column + 1};
-    if (line[strspn(line, " ")] == '\t' && !lies_at_context(problem)) {
-        error_set(error, STATUS_BAD_INPUT, &at, "a tab is used for indentation; YAML needs spaces");
+    const char *cause = lies_at_context(problem) ? NULL : cause_at_start(line);
+    if (cause) {
+        error_set(error, STATUS_BAD_INPUT, &at, "%s", cause);
         return;
     }
     error_set(error, STATUS_BAD_INPUT, &at, "not valid YAML: %s", problem);

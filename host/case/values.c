@@ -143,7 +143,7 @@ static bool same_word(const char *typed, const char *word) {
     }
 }
 
-static int find_word(const char *typed, const char *const *words) {
+int find_word(const char *typed, const char *const *words) {
     char straight[64];
     text_format(straight, sizeof straight, "%s", typed);
     straighten(straight);

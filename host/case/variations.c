@@ -143,6 +143,12 @@ static bool read_variation(Reader *reader, const Entry *entry, Variation *variat
                          "\"%.100s\" takes a list, as in [1, 2], or a range, as in {from: 1, to: "
                          "2, count: 5}",
                          entry->key);
+    const Entry *inner = entry->value->count > 0 ? entry->value->entries : NULL;
+    if (inner && inner->key && key_index(case_keys, entry->key) >= 0 &&
+        key_index(range_keys, inner->key) < 0)
+        return REFUSE_AT(reader->error, &inner->place,
+                         "under \"vary\" a key is one dotted path, as in \"%s.%.100s\"", entry->key,
+                         inner->key);
     if (entry->value->kind == NODE_LIST)
         return copy_list(reader, entry, variation);
     return entry->value->kind == NODE_MAP ? expand_sequence(reader, entry, variation)

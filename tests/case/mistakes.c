@@ -13,6 +13,7 @@ Test(mistakes, the_wording_of_an_unknown_key) {
 Test(mistakes, in_the_yaml) {
     static const Mistake mistakes[] = {
         {"", "", "the case is empty"},
+        {"```yaml\n" PLAIN "```", "1:", "Markdown fence"},
         {"- a\n- b", "1:", "key: value"},
         {PLAIN "    initial: 0",
          "7:5:", "repeated key \"initial\"; keep one of the two (the first is on line 6)"},
@@ -127,7 +128,8 @@ Test(mistakes, in_a_field) {
         {PLAIN "    source: {model: logistic, rate: 1}", "7:", "lacks the key \"capacity\""},
         {PLAIN "    source: {model: decay, rate: 1, target: 0}", "7:", "unknown key \"target\""},
         {PLAIN "    source: {model: decay, rate: phi}", "7:", "cannot depend on a field"},
-        {PLAIN "    source: decay", "7:", "{model: decay, rate: 1}"},
+        {PLAIN "    source: Allen_Cahn", "7:", "{model: allen-cahn, rate: 1}"},
+        {FIELD("diffusivity: 1, initial: a.nc"), "4:", "{file: a.nc, variable: NAME}"},
         {PLAIN "    exact: {file: a.nc, variable: a}", "7:", "cannot come from a file"},
         {PLAIN "    boundary:\n      x-: no-flux", "8:", "x+ is periodic by default"},
         {PLAIN "    boundary:\n      x-: outflow\n      x+: periodic", "9:", "both faces"},
@@ -150,6 +152,7 @@ Test(mistakes, in_a_sweep) {
         {PLAIN "sweep: {vary: {time.step: [1], time.steps: [1]}}", "7:", "would undo"},
         {PLAIN "sweep: {vary: {sweep.cost: [1]}}", "7:", "cannot vary"},
         {PLAIN "sweep: {vary: {title: {from: 0, to: 1, count: 3, spacing: log}}}", "7:", "cross 0"},
+        {PLAIN "sweep: {vary: {scheme: {magic: [1]}}}", "7:", "as in \"scheme.magic\""},
         {PLAIN "sweep: {reference: exact}", "7:", "no field has"},
         {PLAIN "sweep: {reference: finest}", "7:", "needs \"refine\""},
         {PLAIN "sweep: {refine: {levels: 2}}", "7:", "lacks the key \"scaling\""},

@@ -26,6 +26,15 @@ Test(overrides, faces_and_axes_replace_each_other) {
     expect_same(CASE(faces, "fields.phi.boundary.x=no-flux"), CASE(axis));
 }
 
+Test(overrides, reach_the_dotted_keys_of_a_sweep) {
+    const char *swept = FLOWING "sweep: {vary: {time.end: {from: 1, to: 2, count: 2}, speed: [1]}}";
+    SweepKeys sweep = CASE(swept, "sweep.vary.time.end.count=3", "sweep.vary.speed=null",
+                           "sweep.vary.scheme.collision=[srt, trt]")
+                          ->sweep;
+    cr_assert(sweep.variation_count == 2 && sweep.variations[0].count == 3);
+    cr_assert_str_eq(sweep.variations[1].key, "scheme.collision");
+}
+
 Test(overrides, leave_other_users_of_an_anchor_alone) {
     Case *c = CASE(SQUARE "fields: {a: &a {diffusivity: 1, initial: 0}, b: *a}",
                    "fields.a.diffusivity=2");

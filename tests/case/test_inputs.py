@@ -220,7 +220,7 @@ def test_files_that_do_not_fit(trapeze, data, cause):
 @pytest.mark.parametrize("unlimited", [[], ["y"]])
 def test_a_file_cut_short(trapeze, unlimited):
     dataset().to_netcdf("data.nc", format="NETCDF3_CLASSIC", unlimited_dims=unlimited)
-    os.truncate("data.nc", os.path.getsize("data.nc") - 100)
+    os.truncate("data.nc", Path("data.nc").stat().st_size - 100)
     assert "cut short" in refusal(trapeze)
 
 

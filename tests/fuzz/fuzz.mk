@@ -2,8 +2,9 @@
 # built apart from the main build.
 VPATH := $(ROOT)
 CLANG ?= clang
+OPTIMISE ?= -O1
 SANITIZERS := address,undefined,float-cast-overflow
-FLAGS := -std=gnu11 -O1 -gline-tables-only -ffp-contract=off -fno-sanitize-recover=all -MMD -MP \
+FLAGS := -std=gnu11 $(OPTIMISE) -gline-tables-only -ffp-contract=off -fno-sanitize-recover=all -MMD -MP \
          -D_GNU_SOURCE -DTRAPEZE_VERSION='"0"' -I$(ROOT) -Wno-unknown-pragmas \
          $(shell pkg-config --cflags yaml-0.1 sleef)
 LIBRARIES := $(shell pkg-config --libs yaml-0.1 sleef) -lm

@@ -4,9 +4,10 @@
 
 #include "host/io/input.h"
 #include "host/lower/lower.h"
+#include "host/lower/survey.h"
 #include "tests/fuzz/fuzz.h"
 
-enum { MAX_OVERRIDES = 4 };
+enum { MAX_OVERRIDES = 4, MAX_SURVEYED_NODES = 32 };
 
 /* These two stand in for host/io/input.c, so that no file that the fuzzer names is ever opened. */
 bool input_read(const InputRequest *request, Input *input, Error *error) {
@@ -45,6 +46,13 @@ static void derive_a_run(const Case *c) {
     free(assignment);
 }
 
+static void survey(const Case *c) {
+    static Survey found;
+    Error error = {0};
+    if (!survey_case(c, 1, &found, &error))
+        expect_refusal(&error);
+}
+
 static void exercise(const Case *c) {
     Error error = {0};
     Case *other = NULL;
@@ -54,6 +62,8 @@ static void exercise(const Case *c) {
     expect_same(c, made, other, &error, "a case at its own resolution is itself");
     if (c->sweep.variation_count > 0)
         derive_a_run(c);
+    if (c->nodes[0] * c->nodes[1] * c->nodes[2] <= MAX_SURVEYED_NODES)
+        survey(c);
     Problem *problem = NULL;
     if (lower_case(c, &problem, &error))
         lower_free(problem);
