@@ -178,6 +178,32 @@ static bool removes_key(const Editor *editor, const KeyPath *path, const Node *v
     return value->kind == NODE_NULL && node_find(parent, path->parts[path->count - 1]);
 }
 
+static bool same_path(const KeyPath *a, const KeyPath *b) {
+    bool same = a->count == b->count;
+    for (int i = 0; same && i < a->count; i++)
+        same = !strcmp(a->parts[i], b->parts[i]);
+    return same;
+}
+
+/* A sweep would undo the override of a key that it varies, so the key gets just that value. */
+static bool pin_varied_key(Editor *editor, const KeyPath *path, const Node *value) {
+    const Node *vary = section(section(editor->root, "sweep"), "vary");
+    Error ignored; /* a later override may mend a wrong key, and else the reader refuses it */
+    const Editor trial = {editor->root, editor->arena, &ignored};
+    const Node empty = {.kind = NODE_LIST, .place = path->place, .text = ""};
+    for (int i = 0; vary && vary->kind == NODE_MAP && i < vary->count && i < MAX_SWEEP_KEYS; i++) {
+        const Entry *entry = &vary->entries[i];
+        const Node *list = NULL;
+        KeyPath varied;
+        if (override_path(&trial, entry->key, &entry->place, &varied) && same_path(path, &varied))
+            return with_entry(editor, &empty, 0, (Entry){.place = path->place, .value = value},
+                              &list) &&
+                   override_set(editor, &(KeyPath){3, {"sweep", "vary", entry->key}, path->place},
+                                list);
+    }
+    return true;
+}
+
 bool override_apply(Editor *editor, const char *assignment, KeyPath *path) {
     char label[160];
     text_format(label, sizeof label, "--set %s", assignment);
@@ -197,5 +223,6 @@ bool override_apply(Editor *editor, const char *assignment, KeyPath *path) {
         return false;
     if (value->kind == NODE_EMPTY)
         return REFUSE_AT(editor->error, &place, "the value is missing; null removes a key");
-    return override_set(editor, path, removes_key(editor, path, value) ? NULL : value);
+    return (part_is(path, 0, "sweep") || pin_varied_key(editor, path, value)) &&
+           override_set(editor, path, removes_key(editor, path, value) ? NULL : value);
 }

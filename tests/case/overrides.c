@@ -35,6 +35,13 @@ Test(overrides, reach_the_dotted_keys_of_a_sweep) {
     cr_assert_str_eq(sweep.variations[1].key, "scheme.collision");
 }
 
+Test(overrides, pin_a_varied_key) {
+    Variation *varied =
+        CASE(FLOWING "sweep: {vary: {speed: [1, 2]}}", "parameters.speed=7")->sweep.variations;
+    cr_assert_eq(varied->count, 1);
+    cr_assert_str_eq(varied->values[0], "7");
+}
+
 Test(overrides, leave_other_users_of_an_anchor_alone) {
     Case *c = CASE(SQUARE "fields: {a: &a {diffusivity: 1, initial: 0}, b: *a}",
                    "fields.a.diffusivity=2");

@@ -249,3 +249,22 @@ def test_a_file_is_beside_its_case_and_part_of_it(trapeze):
     trapeze("run", case, "--resume")
     (dataset() + 1).to_netcdf("my cases/data.nc")
     trapeze("run", case, "--resume", status=2)
+
+
+def test_three_axes_in_any_order(trapeze):
+    z = np.arange(4)[::-1] / 24
+    data = dataset() + xr.DataArray(z, coords={"height": z})
+    data.transpose("x", "height", "y").to_netcdf("data.nc")
+    domain = {"size": [1, 0.5, "1/6"], "nodes": [24, 12, 4]}
+    phi = result(trapeze, top={"domain": domain})[0]
+    expected = formula(X, Y[:, None]) + z[::-1, None, None]
+    np.testing.assert_allclose(phi.values, expected, rtol=1e-14)
+
+
+def test_an_uneven_profile_in_a_group(trapeze):
+    depth = np.linspace(0, 1, 12) ** 2
+    profile = xr.Dataset({"c": ("depth", 1 + depth**3)}, coords={"depth": depth})
+    profile.to_netcdf("data.nc", group="casts")
+    keys = {"initial": source(variable="casts/c"), "boundary": WALLS}
+    phi = result(trapeze, top={"domain": {"size": 1, "nodes": 50}}, **keys)[0]
+    np.testing.assert_allclose(phi.values, 1 + phi.x.values**3, rtol=1e-12)
