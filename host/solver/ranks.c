@@ -30,10 +30,11 @@ bool ranks_join(Ranks **ranks, Error *error) {
     transport->join(&world);
     if (world.count != launch.count) {
         transport->leave();
-        return REFUSE(error,
-                      "the launcher started %d ranks, but MPI sees %d; use the mpirun of the MPI "
-                      "that trapeze was built with, or srun --mpi=pmix",
-                      launch.count, world.count);
+        return REFUSE(
+            error,
+            "the launcher started %d ranks, but MPI sees %d; use the mpirun of the MPI that "
+            "trapeze was built with, or srun --mpi=pmix; TRAPEZE_MPI=off runs each process alone",
+            launch.count, world.count);
     }
     *ranks = calloc(1, sizeof **ranks + (size_t)world.count * MOST_SHARED_BYTES);
     if (!*ranks)

@@ -13,16 +13,16 @@ import pytest
 # No rank count divides the layers, and the flow carries every feature across the seams.
 CASES = {
     "line": """
-domain: {size: [1], nodes: [37]}
-time: {end: 0.5, steps: 90}
+domain: {size: [1], nodes: [533]}
+time: {end: 0.5, steps: 900}
 velocity: [0.7]
 fields:
-  phi: {diffusivity: 0.01, initial: x < 0.3, source: {model: logistic, rate: 2}, exact: x}
+  phi: {diffusivity: 0.001, initial: x < 0.3, source: 2*phi*(1 - phi), exact: x}
 scheme: {precision: single}
 output: {snapshots: 2}
 """,
     "system": """
-domain: {size: [9, 23], nodes: [9, 23]}
+domain: {size: [9, 71], nodes: [9, 71]}
 time: {end: 45, steps: 45}
 velocity: [0.05, 0.1]
 fields:
@@ -31,7 +31,7 @@ fields:
     initial: noise(1)
     source: -0.1*a*b
     boundary: {x: no-flux, y-: {value: 1 + sin(t/5)}, y+: outflow}
-  b: {immobile: true, initial: y/23, source: -0.1*a*b}
+  b: {immobile: true, initial: y/71, source: -0.1*a*b}
 output: {snapshots: 3, source: true}
 """,
     "volume": """
@@ -120,7 +120,7 @@ def test_1_to_4_ranks_give_the_same_bits_on_the_emulated_gpu(mpirun, emulated, n
 
 @pytest.mark.parametrize(
     "change",
-    ["fields.phi.source=9*phi^2*(x > 0.8)", "velocity=[5.5]", "fields.phi.initial=sqrt(0.9 - x)"],
+    ["fields.phi.source=9*phi^2*(x > 0.8)", "velocity=[3.7]", "fields.phi.initial=sqrt(0.9 - x)"],
 )
 def test_a_failure_on_one_rank_gives_the_one_message_of_a_single_process(mpirun, program, change):
     flags = ("line.yaml", "--force", "--quiet", "--set", "fields.phi.initial=1 + noise(1)")
@@ -169,7 +169,7 @@ def test_a_checkpoint_moves_between_back_ends(case, program, emulated):
     case(*flags, "--backend", "cpu", "-o", "unbroken.nc")
     reached = 0
     # A limit on the result's size stops each leg but the last.
-    legs = [(program, "cpu", 100000), (emulated, "cuda", 200000), (program, "cpu", 10**6)]
+    legs = [(program, "cpu", 300000), (emulated, "cuda", 600000), (program, "cpu", 10**7)]
     for runner, backend, limit in legs:
         if backend == "cuda":  # its compiled kernel would not pass the limit
             warm = [runner, *flags, "--backend", backend, "-o", "warm.nc"]
