@@ -1,0 +1,126 @@
+/* Walls: against the plain scheme link for link, and against what users expect of them. */
+#include "tests/conformance/cases.h"
+#include "tests/conformance/plain_scheme.h"
+
+static void expect_mixed_walls(const char *nodes, unsigned periodic, const char *lattice) {
+    expect_plain_result(mixed_walls_case(nodes, periodic),
+                        formatted("scheme.lattice=%s; title=%s nodes", lattice, nodes), 1e-13);
+}
+
+Test(boundaries, on_one_axis) {
+    const char *sizes[] = {"1", "2", "3", "21"};
+    for (int i = 0; i < COUNT(sizes); i++) {
+        expect_mixed_walls(sizes[i], 0, "D2Q9");
+        expect_mixed_walls(sizes[i], 0, "D2Q5");
+    }
+}
+
+Test(boundaries, in_a_rectangle) {
+    const char *sizes[] = {"7, 5", "1, 1", "2, 3", "1, 4", "4, 1", "19, 2", "3, 18"};
+    for (int i = 0; i < COUNT(sizes); i++) {
+        expect_mixed_walls(sizes[i], 0, "D2Q9");
+        expect_mixed_walls(sizes[i], 0, "D2Q5");
+    }
+    expect_plain_result(mixed_walls_case("19, 4", 0), "scheme.precision=single", 3e-6);
+}
+
+Test(boundaries, in_a_channel) {
+    const char *sizes[] = {"9, 4", "1, 3", "2, 1"};
+    for (int i = 0; i < COUNT(sizes); i++) {
+        expect_mixed_walls(sizes[i], 1, "D2Q9");
+        expect_mixed_walls(sizes[i], 2, "D2Q9");
+    }
+}
+
+Test(boundaries, in_a_box) {
+    const char *sizes[] = {"5, 4, 3", "1, 1, 1", "2, 1, 3", "9, 2, 2"};
+    for (int i = 0; i < COUNT(sizes); i++) {
+        expect_mixed_walls(sizes[i], 0, "D3Q27");
+        expect_mixed_walls(sizes[i], 0, "D3Q7");
+    }
+}
+
+Test(boundaries, in_a_duct) {
+    expect_mixed_walls("3, 4, 2", 2, "D3Q27");
+    expect_mixed_walls("3, 2, 4", 5, "D3Q27");
+}
+
+static const char rod[] = "parameters: {L: 8, u: 0, M: 0.1, left: 0, right: 1}\n"
+                          "domain: {size: [1], nodes: [L]}\n"
+                          "time: {end: 40, steps: 20*L^2}\n"
+                          "velocity: [u]\n"
+                          "fields:\n"
+                          "  phi:\n"
+                          "    diffusivity: M\n"
+                          "    initial: 0\n"
+                          "    boundary: {x-: {value: left}, x+: {value: right}}\n";
+
+Test(boundaries, lie_half_a_cell_beyond_the_last_node) {
+    Solution steady = simulate(rod, "right=5");
+    for (int node = 0; node < 8; node++)
+        expect_near(steady.phi[0][node], 0.3125 + 0.625 * node, 1e-13, "a straight line");
+}
+
+static void expect_error_quartered(const char *text, const char *changes, int nodes) {
+    double coarse = simulate(text, formatted("%s; L=%d", changes, nodes)).summaries[0].l2_error;
+    double fine = simulate(text, formatted("%s; L=%d", changes, 2 * nodes)).summaries[0].l2_error;
+    cr_expect(log2(coarse / fine) >= 1.9 && fine < 2e-3, "%s: %g, then %g", changes, coarse, fine);
+}
+
+Test(boundaries, a_boundary_layer_is_of_second_order) {
+    expect_error_quartered(
+        rod, "u=1; time={end: 5, steps: 4*L^2}; fields.phi.exact=expm1(10*x)/expm1(10)", 20);
+}
+
+/* Δt falls only as fast as Δx, so a value taken half a step late would be of first order. The
+ * source drives the whole rod as the walls are driven, and the exact field is uniform. */
+Test(boundaries, a_value_that_varies_is_of_second_order_in_time) {
+    expect_error_quartered(rod,
+                           "M=0.01; time={end: 1, steps: L}; fields.phi.source=4*cos(4*t);"
+                           "fields.phi.exact=sin(4*t); fields.phi.boundary={x: {value: sin(4*t)}}",
+                           20);
+}
+
+Test(boundaries, a_flow_into_closed_walls_loses_nothing) {
+    const char *changes = "fields.phi.boundary={x: no-flux, y: no-flux};"
+                          "fields.phi.diffusivity=0.03; time={end: 2.5, steps: 200}";
+    Solution end = simulate(PROBE_CASE, changes);
+    expect_near(end.summaries[0].mean, 0.5, 1e-14, "the total");
+    cr_expect_gt(value_at(&end, 0, 23, 0, 0), 5);
+}
+
+Test(boundaries, a_given_flux_is_what_comes_in) {
+    const char *changes = "fields.phi.boundary={x-: {flux: 0.3}, x+: {flux: -0.1*t}, y: {flux: x}}";
+    double entered = 0.3 * 0.5 * 0.5 - 0.1 * 0.125 * 0.5 + 2 * 0.5 * 0.5;
+    expect_near(
+        simulate(PROBE_CASE, formatted("velocity=[0, 0]; %s", changes)).summaries[0].integral,
+        0.25 + entered, 1e-14, "at rest");
+    expect_near(simulate(PROBE_CASE, changes).summaries[0].integral, 0.25 + entered, 1e-14,
+                "in a flow");
+}
+
+Test(boundaries, a_uniform_field_passes_through_unchanged) {
+    const char *changes = "fields.phi.initial=2;"
+                          "fields.phi.boundary={x-: {value: 2}, x+: outflow, y-: outflow,"
+                          " y+: {flux: 0.4}}";
+    FieldSummary summary = simulate(PROBE_CASE, changes).summaries[0];
+    expect_near(summary.min, 2, 1e-13, "the least");
+    expect_near(summary.max, 2, 1e-13, "the greatest");
+}
+
+Test(boundaries, a_robin_wall_becomes_a_value_wall_as_its_transfer_grows) {
+    const char *wall = "{robin: {transfer: 1e9, ambient: 1}}";
+    const char *longer = "time={end: 5, steps: 400}";
+    Solution robin = simulate(
+        PROBE_CASE, formatted("%s; fields.phi.boundary={x: %s, y: %s}", longer, wall, wall));
+    Solution value = simulate(
+        PROBE_CASE, formatted("%s; fields.phi.boundary={x: {value: 1}, y: {value: 1}}", longer));
+    expect_near(largest_difference(&robin, &value), 0, 1e-3, "a transfer of 1e9");
+}
+
+Test(boundaries, a_flow_that_turns_back_at_an_outflow_stays_bounded) {
+    const char *changes = "velocity=[0.4*cos(t), 0.1]; time={end: 12, steps: 600};"
+                          "fields.phi.boundary={x: outflow}";
+    FieldSummary summary = simulate(PROBE_CASE, changes).summaries[0];
+    cr_expect(summary.min > 0.1 && summary.max < 0.9, "from %g to %g", summary.min, summary.max);
+}
