@@ -2,6 +2,7 @@
 # What the scripts share. Sourcing it moves to the top of the checkout.
 
 cd "$(dirname "${BASH_SOURCE[0]}")/.." || exit
+# shellcheck disable=SC2034 # for the scripts that source this
 cores=$(nproc)
 
 say() {
@@ -49,7 +50,7 @@ install_python_packages() {
     local installed=.venv/installed-${1//\//-}
     cmp -s "$1" "$installed" && .venv/bin/python3 -c '' && return
     say "Installing into .venv from PyPI: $(sed 's/#.*//' "$1" | xargs)"
-    .venv/bin/python3 -m pip --version &>/dev/null || python3 -m venv --clear .venv
+    .venv/bin/python3 -m pip --version &>/dev/null || python3 -m venv .venv
     .venv/bin/python3 -m pip install --quiet --disable-pip-version-check --no-compile -r "$1"
     cp "$1" "$installed"
 }

@@ -152,7 +152,7 @@ static bool refuse_unknown(const Command *command, const FlagList *flags, const 
 /* Judges what getopt_long made of a word. An abbreviation is refused, since a flag added later
  * would break it; so is "-output", which would otherwise mean "-o utput". */
 static bool accept_flag(const Command *command, const FlagList *flags, int code, const char *word,
-                        const Flag **accepted, Error *error) {
+                        struct GivenFlag *accepted, Error *error) {
     bool faulty = code == '?' || code == ':';
     const Flag *flag = flag_of_code(flags, faulty ? optopt : code);
     if (!flag || (word[1] == '-' ? !spells(word, flag) : strcmp(word + 1, flag->name) == 0))
@@ -165,7 +165,7 @@ static bool accept_flag(const Command *command, const FlagList *flags, int code,
         if (spells(optarg, flags->items[i])) /* as when "-o $OUT --force" has an empty $OUT */
             return REFUSE(error, "--%s needs a value, %s, before %s", flag->name, flag->value,
                           optarg);
-    *accepted = flag;
+    *accepted = (struct GivenFlag){flag, flag->value ? optarg : ""};
     return true;
 }
 
@@ -177,13 +177,12 @@ static bool read_words(const Command *command, int argc, char **argv, const char
     while (optind < argc) {
         const char *word = argv[optind];
         int code = getopt_long(argc, argv, table.letters, table.names, NULL);
-        const Flag *flag = NULL;
         if (code == -1)
             break;
         if (code == CODE_OPERAND)
             operands[arguments->operand_count++] = word;
-        else if (accept_flag(command, &flags, code, word, &flag, error))
-            given->items[given->count++] = (struct GivenFlag){flag, flag->value ? optarg : ""};
+        else if (accept_flag(command, &flags, code, word, &given->items[given->count], error))
+            given->count++;
         else
             return false;
     }

@@ -76,8 +76,8 @@ def test_the_example_builds_with_pkg_config(prefix, library, tmp_path):
 
 def test_the_man_page_is_sound(prefix):
     page = prefix / "share/man/man1/trapeze.1"
-    assert call("groff", "-man", "-ww", "-z", page) == ""
-    text = call("groff", "-man", "-Tascii", "-P-cbou", page)
+    assert call("groff", "-k", "-man", "-ww", "-z", page) == ""
+    text = call("groff", "-k", "-man", "-Tascii", "-P-cbou", page)
     for part in ("trapeze plot FILE.nc", "-o, --output FILE", "--resume", "EXIT STATUS"):
         assert part in text
 

@@ -4,6 +4,7 @@
 #include "host/cli/manual/manual.h"
 
 static const char OPENING[] =
+    ".\\\" -*- coding: UTF-8 -*-\n"
     ".TH TRAPEZE 1 \"\" \"trapeze " TRAPEZE_VERSION "\"\n"
     ".ad l\n.nh\n"
     ".SH NAME\n"
