@@ -2,6 +2,7 @@
 #include <float.h>
 
 #include "host/base/text.h"
+#include "host/case/limits.h"
 #include "host/lower/findings.h"
 #include "host/lower/lower.h"
 #include "host/lower/stability.h"
@@ -43,9 +44,10 @@ static Phrase more_nodes(const Findings *findings, double factor) {
     for (int k = 0; k < c->field_count; k++)
         shorter = fmax(shorter, findings->survey->fields[k].diffusivity.max * factor * factor /
                                     CALM_DIFFUSIVITY);
-    Phrase phrase;
-    text_format(phrase.text, sizeof phrase.text, "at least %.15g nodes along x%s%s", nodes,
-                shorter > 1 ? " with " : "", shorter > 1 ? more_steps(c, shorter).text : "");
+    Phrase phrase = {"other values, since no lattice could have enough nodes: check the units"};
+    if (nodes <= MAX_AXIS_NODES)
+        text_format(phrase.text, sizeof phrase.text, "at least %.15g nodes along x%s%s", nodes,
+                    shorter > 1 ? " with " : "", shorter > 1 ? more_steps(c, shorter).text : "");
     return phrase;
 }
 
@@ -205,19 +207,29 @@ static void advise_fronts(const Findings *findings, int k) {
                  .text);
 }
 
+/* The rate·Δt that counts toward the end of the branch, at 2. */
+static double growth_rate(const Findings *findings, int k) {
+    const Source *source = &findings->c->fields[k].source;
+    const FieldSurvey *field = &findings->survey->fields[k];
+    if (findings->fields[k].coupled)
+        return (findings->fields[k].steady_steps - 1) / (double)findings->c->steps;
+    bool limited =
+        source->kind == SOURCE_MODEL && isfinite(model_table[source->model].greatest_rate);
+    return fmax(field->slope.max, limited ? field->rate.max : 0);
+}
+
 static void advise_source(const Findings *findings, int k) {
     const Case *c = findings->c;
     const Field *field = &c->fields[k];
     const FieldFindings *measured = &findings->fields[k];
     const char *others = measured->coupled ? " and the fields coupled to it" : "";
-    double steps = (double)c->steps, rate = findings->survey->fields[k].rate.max;
-    if (measured->steady_steps > steps + 1)
+    double growth = growth_rate(findings, k), rate = findings->survey->fields[k].rate.max;
+    if (growth > 1 + 1e-12)
         warn(findings,
              "the source of \"%s\"%s grows fast for the time step (rate*dt is %.3g, %s the limit "
              "of 2), so its growth will be far off; use %s",
-             field->name, others, measured->steady_steps / steps,
-             measured->steady_steps > 2 * steps ? "past" : "near",
-             steps_phrase(c, measured->steady_steps).text);
+             field->name, others, growth, growth >= 2 ? "past" : "near",
+             steps_phrase(c, fmax(measured->steady_steps, ceil(growth * (double)c->steps))).text);
     else if (measured->stiffness > (c->scheme.naive ? 1 : 2))
         warn(findings,
              "the source of \"%s\"%s is stiff (rate*dt is %.3g), so it will %s; use %s, or a rate "

@@ -11,8 +11,10 @@
 enum { LEAST_PIECE = 1 << 14, LARGEST_PIECE = 1 << 20 };
 
 Phrase formula_text(const Formula *formula) {
-    Phrase phrase;
-    const char *text = formula->text ? formula->text : "";
+    Phrase phrase = {""};
+    const char *text = formula->text;
+    if (!text)
+        return phrase;
     size_t length = strnlen(text, sizeof phrase.text - sizeof "...");
     while (length > 0 && byte_continues_character(text[length]))
         length--;

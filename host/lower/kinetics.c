@@ -74,11 +74,21 @@ static bool refuse_source(const Kinetics *kinetics, const Probe *probe, int poin
     return false;
 }
 
+static bool refuse_slope(const Kinetics *kinetics, const Probe *probe, int point, int k) {
+    const Field *field = &probe->c->fields[kinetics->group->fields[k]];
+    return REFUSE_AT(kinetics->findings->error, &field->source.place,
+                     "the source of \"%s\" rises with an infinite slope at the start (%s), so no "
+                     "time step is short enough; start a little off that value",
+                     field->name, describe_state(kinetics, probe, point).text);
+}
+
 static bool check_start(Kinetics *kinetics, const Probe *probe, int point, const Local *local) {
     const Case *c = probe->c;
     for (int k = 0; k < kinetics->group->count; k++) {
         if (!isfinite(local->source[k]))
             return refuse_source(kinetics, probe, point, k, local->source[k]);
+        if (local->jacobian[k * kinetics->group->count + k] == HUGE_VAL && !c->scheme.naive)
+            return refuse_slope(kinetics, probe, point, k);
         FieldSurvey *field = &kinetics->findings->survey->fields[kinetics->group->fields[k]];
         field->largest_source = greater(fabs(local->source[k]), field->largest_source);
     }
@@ -111,7 +121,7 @@ static double note_slopes(const Kinetics *kinetics, const Local *local) {
             return 0;
     for (int k = 0; k < n; k++) {
         Range *slope = &kinetics->findings->survey->fields[kinetics->group->fields[k]].slope;
-        double own = local->jacobian[k * n + k];
+        double own = local->jacobian[k * n + k] + 0.0; /* never −0 */
         *slope = (Range){lesser(own, slope->min), greater(own, slope->max)};
     }
     FieldFindings *first = &kinetics->findings->fields[kinetics->group->fields[0]];

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "host/base/text.h"
+#include "host/case/limits.h"
 #include "host/lower/findings.h"
 #include "host/lower/formula.h"
 #include "host/lower/units.h"
@@ -22,9 +23,11 @@ typedef struct {
 
 Phrase steps_phrase(const Case *c, double steps) {
     double step = (c->end - c->start) / steps, unit = pow(10, floor(log10(step)) - 2);
-    Phrase phrase;
-    text_format(phrase.text, sizeof phrase.text, "at least %.15g steps (a step of at most %.3g)",
-                steps, floor(step / unit) * unit);
+    Phrase phrase = {"other values, since no run could take enough steps: check the units"};
+    if (steps <= MAX_STEPS)
+        text_format(phrase.text, sizeof phrase.text,
+                    "at least %.15g steps (a step of at most %.3g)", steps,
+                    floor(step / unit) * unit);
     return phrase;
 }
 

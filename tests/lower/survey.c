@@ -81,6 +81,8 @@ Test(survey, refuses_values_that_are_not_finite_or_have_the_wrong_sign) {
         {"0 or more", {PHI "boundary={y: {robin: {transfer: x - 0.5, ambient: 0}}}"}},
         {"\"log(phi - 0.5)\" is infinite at x = 0, y = 0, phi = 0.5;",
          {PHI "source=log(phi - 0.5)"}},
+        {"infinite slope at the start (x = 0.5, y = 0, phi = 0)", {PHI "source=sqrt(phi)", STEP}},
+        {"check the units", {PHI "source=1e300*phi"}},
         {"at t = 1;", {PHI "source=1/(1 - t)"}},
         {"beyond the range of single", {PHI "initial=1e39", SINGLE}},
         {"beyond the range of single", {PHI "source=1e45*x^0", SINGLE}},
@@ -131,7 +133,8 @@ Test(survey, each_warning_fires_and_its_remedy_works) {
         {"is near 0 (omega_odd", {PHI "diffusivity=1"}},
         {"near the limit of 2", {PHI "source={model: allen-cahn, rate: 180}", PHI "initial=1"}},
         {"near the limit of 2", {PHI "source=150*phi"}},
-        {"past the limit of 2", {PHI "source=300*t*phi"}},
+        {"coupled to it grows fast", {PHI "source=150*psi", PARTNER("150*phi")}},
+        {"is 3, past the limit of 2", {PHI "source=300*t*phi"}},
         {"is stiff (rate*dt is 100), so it will ring",
          {PHI "source={model: linear, rate: 1e4*(x < 0.1), target: 1}"}},
         {"coupled to it is stiff (rate*dt is 100), so it will ring",
@@ -158,8 +161,8 @@ Test(survey, each_warning_fires_and_its_remedy_works) {
         cr_assert(survey_row(
             &mended, steps ? formatted("time.steps=%ld", number_after(steps, "at least ")) : NULL));
         cr_expect_not(survey.unstable);
-        char opening[16] = "";
-        strncat(opening, row->part, 5);
+        /* Its figures will have changed, so it is known by the words before them. */
+        const char *opening = formatted("%.*s", (int)strcspn(warning, "0123456789"), warning);
         cr_expect_null(warning_with(opening), "%s", warning_with(opening));
     }
 }
