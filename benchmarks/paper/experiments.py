@@ -42,21 +42,26 @@ def linear(session: Session) -> None:
 
 
 def dbe(session: Session) -> None:
-    rows = session.sweep("dbe", *(["sweep.refine.levels=2"] if session.quick else []))
-    distances = []
-    for known in reference("dbe"):
-        series = where(rows, {"Pe": known["Pe"], "steps_per_node": known["T_over_L"]})
-        distances.append(
-            known | {"ours": str(record(series[0])["dbe_to_pde"]), "order": series[-1]["order"]}
-        )
-    pairs = zip(column(distances, "ours"), column(distances, "amplitude_of_difference"), strict=True)
-    session.check_values("DBE against PDE", pairs)
-    orders = column(distances, "order")
+    rows, distances = session.sweep("dbe"), reference("dbe")
+    for known in distances:
+        (row,) = where(rows, {"Pe": known["Pe"], "steps_per_node": known["T_over_L"]})
+        known["ours"] = str(record(row)["dbe_to_pde"])
+    ours, theirs = column(distances, "ours"), column(distances, "amplitude_of_difference")
+    session.check_values("DBE against PDE", zip(ours, theirs, strict=True))
+    figures.dbe(session.folder, distances)
+
+    refined = session.sweep(
+        "dbe",
+        "L=128",
+        "sweep.refine={scaling: acoustic, levels: 2}",
+        "sweep.vary.steps_per_node=[2, 4]",
+        name="dbe_refined",
+    )
+    orders = column(where(refined, {"level": "1"}), "order")
     session.check(
-        bool(np.all(orders > 1.9)),
+        bool(np.all(abs(orders - 2) < 0.1)),
         f"the runs approach the DBE at orders {orders.min():.2f} to {orders.max():.2f}",
     )
-    figures.dbe(session.folder, distances)
 
 
 def cheapest(rows: list[Row], error: float) -> Row:
@@ -180,7 +185,7 @@ def self_convergence(session: Session) -> None:
         session.check_values("self-convergence against the finest run", pairs)
     for row in rows:
         print(
-            f"       {row['scaling']:9} {row[INTEGRATION]:11} L = {row['nx']:4} T = {row['steps']:4}"
+            f"       {row['scaling']:9} {row[INTEGRATION]:11} {row['nx']:>4}/{row['steps']:4}"
             f"  PDE {float(row['pde']):.3e}  finest {float(row['l2_error'] or 0):.3e}"
         )
     figures.convergence(session.folder, rows, pde)

@@ -21,6 +21,7 @@ set tics nomirror out textcolor "#333333"
 unset mxtics; unset mytics
 set grid linetype 1 linecolor "#e8e8e8"
 set key Left reverse samplen 2
+set autoscale xfix
 """
 LOGARITHMIC = 'set logscale xy; set format y "10^{%T}"; set ytics 10\n'
 FIELD = f"""
@@ -104,7 +105,7 @@ def landscape(folder: Path, rows: list[Row], best: list[Row]) -> None:
     figure.script += """
 set multiplot layout 1,2 margins 0.09,0.88,0.15,0.9 spacing 0.09
 set logscale xy; set logscale cb; set view map; unset key; unset grid; set autoscale fix
-set xtics 2; set ytics 4; set xlabel "L"; set ylabel "T"; set format cb "10^{%T}"
+set xtics 16,2; set ytics 32,4; set xlabel "L"; set ylabel "T"; set format cb "10^{%T}"
 set cbrange [1e-7:1e-2]; set cblabel "L2 error"; set pm3d interpolate 4,4 corners2color geomean
 set palette defined (0 "#0d47a1", 1 "#7fb3e6", 2 "#fde3a7", 3 "#f08a4b", 4 "#b3300b") maxcolors 5
 """
@@ -153,7 +154,8 @@ def finite_elements(
         curves.append(f'{theirs} every 4 with points pointtype 2 linecolor "{colour}" notitle')
     figure.plot(
         'set multiplot; set size 0.56,1; set title "x = 0.2: trapeze (lines), FEniCS (crosses)"\n'
-        'set xlabel "y"; set ylabel "φ"; set key below samplen 1 width -1',
+        'set xlabel "y"; set ylabel "φ"; set yrange [-1:1.1]; set xrange [0:1]\n'
+        "set key top center horizontal samplen 1 width -1",
         curves,
     )
     figure.plot(
@@ -173,16 +175,16 @@ def convergence(folder: Path, rows: list[Row], field: np.ndarray) -> None:
         curves.append(figure.line(series, "nx", "pde", f'linecolor "{colour}" pointtype 7'))
         nodes, errors = column(series, "nx"), column(series, "pde")
         order = -np.polyfit(np.log(nodes), np.log(errors), 1)[0]
-        side = "left offset 1,1" if name == "naive" else "right offset -1,-1"
+        side = "left offset -4,1.7" if name == "naive" else "right offset -1,-1"
         figure.script += (
             f'set label "{name} source: order {order:.1f}" at {nodes[len(nodes) // 2]},'
-            f'{errors[len(nodes) // 2]} {side} textcolor "{colour}" font "sans bold,12"\n'
+            f'{errors[len(nodes) // 2]} {side} textcolor "{colour}" font "sans:Bold,12"\n'
         )
         ends.append(errors[-1])
     figure.plot(
-        f"""{LOGARITHMIC}set size 0.61,1; unset key; set xtics 2
+        f"""{LOGARITHMIC}set size 0.61,1; unset key; set xtics 256,2
 set xrange [{nodes[0] / 1.15}:{nodes[-1] * 1.15}]; set yrange [{ends[0] / 2}:3e-3]
-set title "Same lattice, same steps: the implicit source is second order" font "sans bold,12"
+set title "Same lattice, same steps, twice the order" font "sans:Bold,12"
 set xlabel "nodes along a side, L (steps: L/4)"; set ylabel "L2 error against the PDE"
 set arrow from {nodes[-1]},{ends[1] / 1.25} to {nodes[-1]},{ends[0] * 1.25} linewidth 1.5 filled
 set label "{ends[1] / ends[0]:.0f} times\\nless error" at {nodes[-1]},{np.sqrt(np.prod(ends))} \

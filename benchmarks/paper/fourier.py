@@ -28,7 +28,7 @@ def allen_cahn(
 
 
 def resample(field: np.ndarray, nodes: int) -> np.ndarray:
-    """A periodic square's Fourier series on another lattice, whose size it divides or multiplies."""
+    """A periodic square's Fourier series on a finer lattice, or on a subset of its own nodes."""
     if nodes <= len(field):
         stride = len(field) // nodes
         return field[::stride, ::stride]

@@ -83,7 +83,7 @@ class Session:
         shares = [abs(ours - known) / (RELATIVE * known + ABSOLUTE) for ours, known in pairs]
         self.check(
             bool(shares) and all(share <= 1 for share in shares),
-            f"{what}: {len(shares)} values, the worst at {max(shares, default=0):.2f} of its margin",
+            f"{what}: {len(shares)} values, at most {max(shares, default=0):.2f} of the margin",
         )
 
 

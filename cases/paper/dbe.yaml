@@ -1,9 +1,11 @@
 # Refining nodes and steps in proportion leads to the discrete Boltzmann equation (DBE), not to the
 # PDE. The sweep measures each run against the DBE, and lists the distance between the two limits.
+# That distance depends on T/L alone. At Pe = 1000 and T = L the flow crosses a cell each step, which
+# is unstable, so the lattice is kept small enough for the run to end.
 #   trapeze sweep dbe.yaml
 title: The discrete Boltzmann equation against the PDE
 parameters:
-  L: 64
+  L: 16
   steps_per_node: 1
   T: steps_per_node*L
   Fo: 1e-3
@@ -24,7 +26,6 @@ fields:
 scheme:
   collision: srt
 sweep:
-  refine: {scaling: acoustic, levels: 3}
   vary:
     Pe: [0, 1000]
     steps_per_node: [1, 2, 4, 8, 16]

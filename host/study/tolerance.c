@@ -12,16 +12,16 @@
 static const double EXPECTED_MARGIN = 1.6;
 /* Work that takes well under a second, over the effort of an update. Choices depend on counts and
  * never on the clock, so the same command always chooses the same pair. */
-static const double FREE_WORK = 6e7;
+static const double FREE_WORK = 4e7;
 /* What a step costs besides its nodes, in node updates. */
 static const double STEP_WORK = 100;
 /* Work that is spent on a better forecast, or on another attempt, before giving up. */
 static const double PATIENT_WORK = 1e9;
 
-/* Ratios of errors. A block is judged against one at least LEAST_STRIDE coarser, and no forecast
- * reaches further than LONGEST_STRIDE. The last block before the candidate has REHEARSAL times its
- * error, which keeps the work on all earlier blocks under that of the candidate. */
-static const double LEAST_STRIDE = 2, LONGEST_STRIDE = 16, REHEARSAL = 4.5;
+/* Ratios of errors. A block is judged against one with at least LEAST_FALL times its error, and no
+ * forecast reaches further than LONGEST_STRIDE. The last block before the candidate has REHEARSAL
+ * times its error, which keeps the work on all earlier blocks under that of the candidate. */
+static const double LEAST_FALL = 1.7, LONGEST_STRIDE = 16, REHEARSAL = 4.5;
 /* A reference has this share of the tolerance, as its error and as its doubt. */
 static const double REFERENCE_SHARE = 0.25;
 /* The ratio of nodes, and of steps, that makes a block a test of an earlier one. */
@@ -97,7 +97,7 @@ static bool plan_result(const Family *family, const ErrorModel *model, Bounds bo
 static const Block *coarser_than(const Search *search, double error) {
     const Block *block = last_block(search);
     while (!search->disappointed && block > search->blocks &&
-           block_error(block) < LEAST_STRIDE * error)
+           block_error(block) < LEAST_FALL * error)
         block--;
     return block;
 }
@@ -178,13 +178,16 @@ static void rehearse_if_far(const Search *search, double aim, Stage *stage) {
  * Otherwise the blocks grow toward a candidate, which its own companions confirm. */
 static bool plan_stage(const Search *search, Stage *stage, Error *error) {
     double present = block_error(last_block(search));
-    double most = search->disappointed ? present / LEAST_STRIDE : HUGE_VAL;
+    double most = search->disappointed ? present / LEAST_FALL : HUGE_VAL;
     double aim = fmin(REFERENCE_SHARE * search->tolerance->error, most);
     if (plan_judged(search, false, aim, stage) && is_affordable(search, stage, FREE_WORK)) {
         rehearse_if_far(search, aim, stage);
         return true;
     }
-    aim = fmin(search->tolerance->error / search->margin, most);
+    aim = search->tolerance->error / EXPECTED_MARGIN;
+    /* A verdict against the same block as the last one will have the same margin. */
+    if (search->disappointed || coarser_than(search, aim) != last_block(search))
+        aim = fmin(search->tolerance->error / search->margin, most);
     if (plan_judged(search, true, aim, stage)) {
         rehearse_if_far(search, aim, stage);
         return true;
@@ -265,14 +268,15 @@ static const Block *tested_by_last(const Search *search) {
     for (const Block *block = last; block-- > search->blocks;)
         if (LEAST_REFINEMENT * (double)block->model.at.scale <= (double)last->model.at.scale &&
             LEAST_REFINEMENT * (double)block->model.at.steps <= (double)last->model.at.steps &&
-            block_error(block) >= LEAST_STRIDE * block_error(last))
+            block_error(block) >= LEAST_FALL * block_error(last))
             return block;
     return NULL;
 }
 
 static bool judge_stage(Search *search, const Stage *stage, Error *error) {
     const Block *block = last_block(search);
-    const Block *coarser = stage->coarser ? stage->coarser : tested_by_last(search);
+    const Block *coarser = tested_by_last(search);
+    coarser = coarser && (!stage->coarser || coarser > stage->coarser) ? coarser : stage->coarser;
     search->disappointed = stage->coarser != NULL;
     if (!coarser) {
         note(search, stage->pair, "the error is roughly", block_error(block));
@@ -283,12 +287,12 @@ static bool judge_stage(Search *search, const Stage *stage, Error *error) {
         return false;
     double tolerance = search->tolerance->error, estimate = worst(search, verdict.errors);
     note(search, stage->pair, "the error is estimated at", estimate);
+    search->margin =
+        fmin(fmax(estimate / block_error(block), EXPECTED_MARGIN), 2 * EXPECTED_MARGIN);
     if (!stage->candidate)
         return !(worst(search, verdict.doubts) <= 2 * REFERENCE_SHARE * tolerance) ||
                choose_by_reference(search, &verdict, error);
     search->found = estimate <= tolerance;
-    search->margin =
-        fmin(fmax(estimate / block_error(block), EXPECTED_MARGIN), 2 * EXPECTED_MARGIN);
     search->chosen = stage->pair;
     memcpy(search->estimates, verdict.errors, sizeof verdict.errors);
     return true;

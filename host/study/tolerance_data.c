@@ -7,27 +7,41 @@
 #include "host/lower/lower.h"
 
 enum { MAX_FORMULAS = 3 + MAX_FIELDS * (3 + MAX_COEFFICIENTS + 2 * FACE_COUNT) };
-enum { STENCIL_POINTS = 5, MOST_NODES_IN_TIME = 256 };
+enum { STENCIL_POINTS = 5, MOST_NODES_IN_TIME = 64 };
 
 /* Variation below this share of the values may be their rounding to single precision. */
 static const double NEGLIGIBLE = 4e-6;
 
-/* Every formula that defines the problem, which `exact` does not. Some may be absent. */
-static int list_formulas(const Case *c, const Formula *formulas[MAX_FORMULAS]) {
-    int count = 0;
+typedef struct {
+    int count;
+    const Formula *items[MAX_FORMULAS];
+} Formulas;
+
+/* Equal expressions are one node, and a case often has the same one on every wall. */
+static void add_if_new(Formulas *formulas, const Formula *formula) {
+    for (int index = 0; index < formulas->count; index++)
+        if (formulas->items[index]->expr == formula->expr)
+            return;
+    if (formula->expr)
+        formulas->items[formulas->count++] = formula;
+}
+
+/* Every formula that defines the problem, which `exact` does not. */
+static Formulas list_formulas(const Case *c) {
+    Formulas formulas = {0};
     for (int axis = 0; axis < c->axes; axis++)
-        formulas[count++] = &c->velocity[axis];
+        add_if_new(&formulas, &c->velocity[axis]);
     for (const Field *field = c->fields; field < c->fields + c->field_count; field++) {
-        formulas[count++] = &field->initial;
-        formulas[count++] = &field->diffusivity;
-        formulas[count++] = &field->source.typed;
+        add_if_new(&formulas, &field->initial);
+        add_if_new(&formulas, &field->diffusivity);
+        add_if_new(&formulas, &field->source.typed);
         for (int key = 0; key < MAX_COEFFICIENTS; key++)
-            formulas[count++] = &field->source.coefficients[key];
+            add_if_new(&formulas, &field->source.coefficients[key]);
         for (int face = 0; face < FACE_COUNT; face++)
             for (int key = 0; key < 2; key++)
-                formulas[count++] = &field->boundaries[face].coefficients[key];
+                add_if_new(&formulas, &field->boundaries[face].coefficients[key]);
     }
-    return count;
+    return formulas;
 }
 
 static bool refuse_noise(const Formula *formula, Error *error) {
@@ -44,10 +58,9 @@ static bool refuse_noise(const Formula *formula, Error *error) {
 }
 
 bool data_converge(const Case *c, Error *error) {
-    const Formula *formulas[MAX_FORMULAS];
-    int count = list_formulas(c, formulas);
-    for (int index = 0; index < count; index++)
-        if (formulas[index]->expr && !refuse_noise(formulas[index], error))
+    Formulas formulas = list_formulas(c);
+    for (int index = 0; index < formulas.count; index++)
+        if (!refuse_noise(formulas.items[index], error))
             return false;
     return true;
 }
@@ -165,7 +178,7 @@ static bool sample_in_time(const Inspection *inspection, const Formula *part, in
             return false;
         for (int64_t row = 0; row < samples->counts[1]; row++)
             samples->values[step + row * samples->counts[0]] =
-                lattice[row * nodes / samples->counts[1]];
+                lattice[row * (nodes - 1) / (samples->counts[1] - (nodes > 1))];
     }
     return true;
 }
@@ -207,10 +220,9 @@ static bool inspect_formula(const Inspection *inspection, const Formula *formula
 
 static bool inspect_case(Inspection inspection, Error *error) {
     *inspection.features = (Features){HUGE_VAL, false};
-    const Formula *formulas[MAX_FORMULAS];
-    int count = list_formulas(inspection.c, formulas);
-    for (int index = 0; index < count; index++)
-        if (formulas[index]->expr && !inspect_formula(&inspection, formulas[index]))
+    Formulas formulas = list_formulas(inspection.c);
+    for (int index = 0; index < formulas.count; index++)
+        if (!inspect_formula(&inspection, formulas.items[index]))
             return OUT_OF_MEMORY(error);
     return true;
 }

@@ -18,7 +18,7 @@ static const double MOST_SPEED = 0.7;
 static const double LEAST_RELAXATIONS = 4;
 
 /* Nodes, by the number of axes, and steps on which the data are inspected: at least, at most. */
-static const double INSPECTED_NODES[3][2] = {{0x1p13, 0x1p20}, {0x1p18, 0x1p22}, {0x1p18, 0x1p22}};
+static const double INSPECTED_NODES[3][2] = {{0x1p13, 0x1p20}, {0x1p16, 0x1p22}, {0x1p18, 0x1p22}};
 static const double INSPECTED_STEPS[2] = {0x1p10, 0x1p14};
 /* Large enough for a back end's fixed buffers not to count. */
 static const double FOOTPRINT_NODES = 0x1p24;
