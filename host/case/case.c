@@ -32,7 +32,7 @@ void case_free(Case *c) {
     }
 }
 
-static Case *create_case(const Case *base) {
+static Case *create_case(void) {
     struct CaseOrigin *origin = calloc(1, sizeof *origin);
     Case *c = origin ? arena_allocate(&origin->arena, 1, sizeof *c) : NULL;
     if (!c) {
@@ -41,13 +41,19 @@ static Case *create_case(const Case *base) {
     }
     atomic_init(&origin->holders, 1);
     c->origin_text = origin;
-    if (base) {
-        origin->parent = base->origin_text;
-        atomic_fetch_add(&origin->parent->holders, 1);
-        origin->root = origin->parent->root;
-        origin->inputs = origin->parent->inputs;
-        c->file = base->file;
-    }
+    return c;
+}
+
+static Case *create_derived(const Case *base) {
+    Case *c = create_case();
+    if (!c)
+        return NULL;
+    struct CaseOrigin *origin = c->origin_text;
+    origin->parent = base->origin_text;
+    atomic_fetch_add(&origin->parent->holders, 1);
+    origin->root = origin->parent->root;
+    origin->inputs = origin->parent->inputs;
+    c->file = base->file;
     return c;
 }
 
@@ -119,7 +125,7 @@ static bool read_text(Reader *reader, const char *text, size_t length) {
 
 static bool parse(const DocumentSource *source, size_t folder_length, Overrides overrides,
                   Case **parsed, Error *error) {
-    Case *c = *parsed = create_case(NULL);
+    Case *c = *parsed = create_case();
     if (!c)
         return OUT_OF_MEMORY(error);
     c->file = arena_copy(&c->origin_text->arena, source->name);
@@ -176,7 +182,7 @@ bool case_load(const char *path, Overrides overrides, Case **loaded, Error *erro
 }
 
 bool case_derive(const Case *base, Overrides more, Case **derived, Error *error) {
-    Case *c = *derived = create_case(base);
+    Case *c = *derived = create_derived(base);
     if (!c)
         return OUT_OF_MEMORY(error);
     Reader reader = reader_for(c, base, error);
@@ -215,7 +221,7 @@ static bool set_resolution(Reader *reader, const int64_t nodes[3], int64_t steps
 
 bool case_at_resolution(const Case *base, const int64_t nodes[3], int64_t steps, Case **derived,
                         Error *error) {
-    Case *c = *derived = create_case(base);
+    Case *c = *derived = create_derived(base);
     if (!c)
         return OUT_OF_MEMORY(error);
     Reader reader = reader_for(c, base, error);

@@ -103,8 +103,8 @@ static bool set_below(const Editor *editor, const Node *old, const KeyPath *path
     if (old->kind == NODE_LIST && !find_item(editor, old, path, depth, &at))
         return false;
     Entry entry = {.key = path->parts[depth], .place = path->place};
-    if (at < old->count)
-        entry = old->entries[at];
+    if (old->kind == NODE_LIST || found)
+        entry = found ? *found : old->entries[at];
     if (depth + 1 == path->count)
         entry = (Entry){.key = entry.key, .place = path->place};
     return set_below(editor, entry.value, path, depth + 1, value, &entry.value) &&
@@ -159,9 +159,9 @@ static bool join_varied_key(const Editor *editor, KeyPath *path) {
     const Node *vary = section(section(editor->root, "sweep"), "vary");
     Text key = {0};
     int next = 2;
-    for (; next < path->count && !key.failed && !(next > 2 && node_find(vary, key.data)); next++)
+    for (; next < path->count && !key.failed && !(key.data && node_find(vary, key.data)); next++)
         text_append(&key, "%s%s", next > 2 ? "." : "", path->parts[next]);
-    path->parts[2] = key.failed ? NULL : arena_copy(editor->arena, key.data);
+    path->parts[2] = key.failed || !key.data ? NULL : arena_copy(editor->arena, key.data);
     text_free(&key);
     int count = 3;
     while (next < path->count)
@@ -180,7 +180,7 @@ static bool removes_key(const Editor *editor, const KeyPath *path, const Node *v
 
 static bool same_path(const KeyPath *a, const KeyPath *b) {
     bool same = a->count == b->count;
-    for (int i = 0; same && i < a->count; i++)
+    for (int i = 0; same && i < b->count; i++)
         same = !strcmp(a->parts[i], b->parts[i]);
     return same;
 }

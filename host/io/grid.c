@@ -39,13 +39,14 @@ typedef struct {
 } Window;
 
 static int64_t wrap(const GridAxis *axis, int64_t index) {
-    return (index % axis->count + axis->count) % axis->count;
+    bool within = index >= 0 && index < axis->count;
+    return within ? index : (index % axis->count + axis->count) % axis->count;
 }
 
 /* On a periodic axis the index may lie beyond either end. */
 static double position(const GridAxis *axis, int64_t index) {
     int64_t wrapped = wrap(axis, index);
-    int64_t periods = (index - wrapped) / axis->count;
+    int64_t periods = index == wrapped ? 0 : (index - wrapped) / axis->count;
     return axis->coordinates[wrapped] + (double)periods * axis->period;
 }
 
@@ -67,12 +68,16 @@ static double within_reach(const GridAxis *axis, double x) {
 }
 
 static void weigh(Window *window) {
+    double scale = 1 / (window->offsets[1] - window->offsets[0]); /* keeps the products in range */
     for (int i = 0; i < window->count; i++) {
-        window->weights[i] = 1;
+        double above = 1;
+        double below = 1;
         for (int k = 0; k < window->count; k++)
-            if (k != i)
-                window->weights[i] *=
-                    window->offsets[k] / (window->offsets[k] - window->offsets[i]);
+            if (k != i) {
+                above *= window->offsets[k] * scale;
+                below *= (window->offsets[k] - window->offsets[i]) * scale;
+            }
+        window->weights[i] = above / below;
     }
 }
 
@@ -128,6 +133,9 @@ static double limit(GridLimiter limiter, const Window *window, const double *val
     int last = window->count - 1;
     int left = window->below < 0 ? 0 : window->below;
     int right = window->below < last ? window->below + 1 : last;
+    if ((values[left] <= value && value <= values[right]) ||
+        (values[right] <= value && value <= values[left]))
+        return value;
     int cell = left < last ? left : last - 1;
     double width = window->offsets[cell + 1] - window->offsets[cell];
     double curvature = agreed_curvature(window, values, cell);

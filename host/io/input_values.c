@@ -51,7 +51,7 @@ static int axis_of_exit(const InputSource *source, const double point[3]) {
     const Region *region = &source->request->region;
     double farthest = 0;
     int exit = -1;
-    for (int axis = 0; axis < region->axes; axis++) {
+    for (int axis = 0; axis < 3; axis++) {
         double from_middle = fabs(point[axis] - region->origin[axis] - region->size[axis] / 2);
         double beyond = from_middle - region->size[axis] * (0.5 + 1e-12);
         if (!source->axes[axis].endless && beyond > farthest) {

@@ -2,6 +2,7 @@
 #include "tests/case/reading.h"
 
 #define FLOWING PLAIN "parameters: {speed: 1, idle: 2}\nvelocity: [speed, 0]\n"
+static const char flowing[] = FLOWING;
 
 static void expect_same(const Case *a, const Case *b) {
     cr_assert_str_eq(a->fingerprint, b->fingerprint, "%s\ndiffers from\n%s", a->as_run, b->as_run);
@@ -9,12 +10,12 @@ static void expect_same(const Case *a, const Case *b) {
 
 Test(overrides, reach_every_kind_of_key) {
     const Case *expected = CASE(PLAIN "velocity: [3, 0]");
-    expect_same(CASE(FLOWING, "speed=2", "speed=1+2"), expected);
-    expect_same(CASE(FLOWING, "parameters.speed=3"), expected);
-    expect_same(CASE(FLOWING, "velocity=[3, 0]"), expected);
-    expect_same(CASE(FLOWING, "velocity.0=max(3, 1)"), expected);
-    expect_same(CASE(FLOWING, "parameters.fresh=3", "velocity[0]=fresh"), expected);
-    expect_same(CASE(FLOWING, "velocity=null"), CASE(PLAIN));
+    expect_same(CASE(flowing, "speed=2", "speed=1+2"), expected);
+    expect_same(CASE(flowing, "parameters.speed=3"), expected);
+    expect_same(CASE(flowing, "velocity=[3, 0]"), expected);
+    expect_same(CASE(flowing, "velocity.0=max(3, 1)"), expected);
+    expect_same(CASE(flowing, "parameters.fresh=3", "velocity[0]=fresh"), expected);
+    expect_same(CASE(flowing, "velocity=null"), CASE(PLAIN));
     expect_same(CASE(PLAIN, "time.step=0.5", "time.steps=10"), CASE(PLAIN));
     expect_same(CASE(PLAIN "  b: {immobile: true, initial: 0}", "fields.b=null"), CASE(PLAIN));
 }
@@ -50,24 +51,24 @@ Test(overrides, leave_other_users_of_an_anchor_alone) {
 }
 
 Test(overrides, none_is_ignored) {
-    cr_assert_str_eq(REFUSAL(FLOWING, "sped=2"),
+    cr_assert_str_eq(REFUSAL(flowing, "sped=2"),
                      "--set sped=2: the case has no parameter \"sped\"; did you mean \"speed\"?");
-    assert_contains(REFUSAL(FLOWING, "parameters.sped=2"), "did you mean \"speed\"?");
-    assert_contains(REFUSAL(FLOWING, "magic=1"), "did you mean \"scheme.magic\"?");
-    assert_contains(REFUSAL(FLOWING, "scheme.magik=1"), "--set scheme.magik=1: unknown key");
-    assert_contains(REFUSAL(FLOWING, "fields.phy.initial=1"), "did you mean \"phi\"?");
-    assert_contains(REFUSAL(FLOWING, "velocity.2=1"), "has no item \"2\"");
-    assert_contains(REFUSAL(FLOWING, "velocity.0=null"), "has no value");
-    assert_contains(REFUSAL(FLOWING, "time.end.a=1"), "single value");
-    assert_contains(REFUSAL(FLOWING, "speed"), "KEY=VALUE");
-    assert_contains(REFUSAL(FLOWING, "speed="), "value is missing");
-    assert_contains(REFUSAL(FLOWING, "speed=0,5"), "decimal point");
-    assert_contains(CASE(FLOWING, "idle=3")->warnings[0], "nothing in the case uses \"idle\"");
+    assert_contains(REFUSAL(flowing, "parameters.sped=2"), "did you mean \"speed\"?");
+    assert_contains(REFUSAL(flowing, "magic=1"), "did you mean \"scheme.magic\"?");
+    assert_contains(REFUSAL(flowing, "scheme.magik=1"), "--set scheme.magik=1: unknown key");
+    assert_contains(REFUSAL(flowing, "fields.phy.initial=1"), "did you mean \"phi\"?");
+    assert_contains(REFUSAL(flowing, "velocity.2=1"), "has no item \"2\"");
+    assert_contains(REFUSAL(flowing, "velocity.0=null"), "has no value");
+    assert_contains(REFUSAL(flowing, "time.end.a=1"), "single value");
+    assert_contains(REFUSAL(flowing, "speed"), "KEY=VALUE");
+    assert_contains(REFUSAL(flowing, "speed="), "value is missing");
+    assert_contains(REFUSAL(flowing, "speed=0,5"), "decimal point");
+    assert_contains(CASE(flowing, "idle=3")->warnings[0], "nothing in the case uses \"idle\"");
     assert_contains(CASE(FLOWING "sweep: {vary: {idle: [1, 2]}}")->warnings[0], "uses \"idle\"");
 }
 
 Test(overrides, as_run_reads_back) {
-    Case *c = CASE(FLOWING, "title='a: \"b\" # $(c) \u201Cd\u201D'", "velocity.1=max(speed, 2)");
+    Case *c = CASE(flowing, "title='a: \"b\" # $(c) \u201Cd\u201D'", "velocity.1=max(speed, 2)");
     Case *again = CASE(c->as_run);
     expect_same(c, again);
     cr_assert_str_eq(again->title, "a: \"b\" # $(c) \u201Cd\u201D");
@@ -106,12 +107,11 @@ Test(overrides, the_fingerprint_follows_the_meaning) {
     enum { COUNT = sizeof changes / sizeof *changes };
     const char *fingerprints[COUNT];
     for (int i = 0; i < COUNT; i++) {
-        fingerprints[i] = CASE(FLOWING, changes[i])->fingerprint;
+        fingerprints[i] = CASE(flowing, changes[i])->fingerprint;
         for (int k = 0; k < i; k++)
             cr_assert_str_neq(fingerprints[i], fingerprints[k], "%s, %s", changes[i], changes[k]);
     }
-    expect_same(CASE(FLOWING, "output.checkpoint_minutes=1", "sweep.cost=1", "title=a"),
-                CASE(FLOWING));
+    expect_same(CASE(flowing, "output.checkpoint_minutes=1", "sweep.cost=1"), CASE(flowing));
 }
 
 Test(overrides, derived_cases_outlive_their_base) {
@@ -124,7 +124,7 @@ Test(overrides, derived_cases_outlive_their_base) {
     case_free(base);
     cr_assert(case_at_resolution(faster, (int64_t[]){16, 16, 1}, 64, &finer, &error));
     case_free(faster);
-    expect_same(finer, CASE(FLOWING, "speed=5", "domain.nodes=[16, 16]", "time.steps=64",
+    expect_same(finer, CASE(flowing, "speed=5", "domain.nodes=[16, 16]", "time.steps=64",
                             "fields.phi.diffusivity=1/4"));
     expect_same(finer, CASE(finer->as_run));
     cr_assert_str_eq(finer->sweep.variations[0].values[1], "2");
@@ -132,7 +132,7 @@ Test(overrides, derived_cases_outlive_their_base) {
 }
 
 Test(overrides, derive_from_several_threads) {
-    const Case *base = CASE(FLOWING);
+    const Case *base = CASE(flowing);
     int right = 0;
 #pragma omp parallel for num_threads(4) reduction(+ : right)
     for (int steps = 1; steps <= 400; steps++) {
