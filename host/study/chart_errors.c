@@ -139,7 +139,7 @@ static void draw_value_axis(Drawing *drawing) {
     text_append(&drawing->script, "set xrange [-0.5:%d.5]\nset xtics (", values->count - 1);
     for (int i = 0; i < values->count; i += (values->count + 5) / 6) {
         const char *value =
-            plan_value(drawing->plan, i * plan_stride(drawing->plan, drawing->plan->layout.along),
+            plan_label(drawing->plan, i * plan_stride(drawing->plan, drawing->plan->layout.along),
                        drawing->plan->layout.along);
         char label[16];
         if (isnan(plan_number(value)))
@@ -164,7 +164,7 @@ static void draw_axes(Drawing *drawing) {
         }
         chart_logarithmic_axis(&drawing->script, "x", drawing->x, 0.05);
     }
-    chart_logarithmic_axis(&drawing->script, "y", drawing->y, 0.07);
+    chart_logarithmic_axis(&drawing->script, "y", drawing->y, 0.09);
 }
 
 static bool key_differs(const Drawing *drawing, int key) {
@@ -186,7 +186,7 @@ static Text name_keys(const Drawing *drawing, int series, bool differing) {
         if (layout_key_names_series(&plan->layout, key) && key_differs(drawing, key) == differing)
             text_append(&name, "%s%s = %s", name.length ? ", " : "",
                         plan->keys->variations[key].key,
-                        plan_value(plan, layout_series(&plan->layout, series)[0], key));
+                        plan_label(plan, layout_series(&plan->layout, series)[0], key));
     }
     return name;
 }

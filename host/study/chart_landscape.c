@@ -41,10 +41,11 @@ static void append_isolines(Extent errors, Text *script) {
                 errors.low, spacing, errors.high);
 }
 
-/* At the first place where the error passes 10^decade, along `count` runs of an edge. */
-static void label_crossing(const Results *results, int field, const int *edge, int stride,
+/* Where the error passes 10^decade, along `count` runs of an edge. */
+static void label_crossing(const Results *results, int field, const int *first, int stride,
                            int count, int decade, const char *placing, Text *script) {
-    for (int i = 0; i + 1 < count; i++, edge += stride) {
+    for (int i = 0; i + 1 < count; i++) {
+        const int *edge = first + (ptrdiff_t)i * stride;
         const PlannedRun *a = &results->plan->runs[edge[0]],
                          *b = &results->plan->runs[edge[stride]];
         double from = log10(results_error(results, edge[0], field));
@@ -57,7 +58,7 @@ static void label_crossing(const Results *results, int field, const int *edge, i
                     (1 - share) * log10((double)a->nodes[0]) + share * log10((double)b->nodes[0]),
                     (1 - share) * log10((double)a->steps) + share * log10((double)b->steps),
                     placing);
-        return;
+        i += count / 8; /* a line that zigzags across the edge is named once */
     }
 }
 
@@ -118,6 +119,7 @@ static void draw_frame(const Plan *plan, int field, int series, Extent errors, T
     text_format(label, sizeof label, "L2 error of %s", plan->field_names[field]);
     gnuplot_append_string(script, "set cblabel ", label, "\nunset grid\n");
     text_append(script,
+                "set xtics nomirror\nset ytics nomirror\n"
                 "set rmargin at screen 0.83\nset bmargin at screen 0.16\n"
                 "set key at screen 0.5,0.05 center top horizontal Left reverse samplen 1\n");
     chart_logarithmic_axis(script, "x", (Extent){x.low, x.high + 0.08 * (x.high - x.low)}, 0.05);

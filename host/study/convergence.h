@@ -8,7 +8,7 @@ typedef enum {
     TREND_PLAIN,
     TREND_ROUND_OFF,
     TREND_ACOUSTIC_FLOOR,
-    TREND_CANCELLATION, /* too fast to be true: the floor has the opposite sign */
+    TREND_CANCELLATION, /* too fast to be true: parts of the error have opposite signs */
     TREND_STALLED,
     TREND_COUNT
 } Trend;

@@ -112,7 +112,10 @@ static bool draw_run(const Results *results, int series, int run, Figures *figur
     const ResultInfo *info = result_info(reader);
     bool ok = true;
     for (int i = 0; ok && i < info->variable_count && has_room(figures, SECTION_FIELDS); i++) {
-        Figure figure = {.section = SECTION_FIELDS, .row = run, .format = PICTURE_PNG};
+        Figure figure = {.section = SECTION_FIELDS,
+                         .row = run,
+                         .is_broad = info->axes == 3,
+                         .format = PICTURE_PNG};
         ok = plot_variable(reader, i, info->record_count - 1, figure.format, &figure.bytes, error);
         if (!ok)
             break;

@@ -9,7 +9,8 @@ typedef enum { SECTION_LANDSCAPE, SECTION_ERRORS, SECTION_FIELDS, SECTION_COUNT 
 
 typedef struct {
     Section section;
-    int row; /* figures that belong side by side share it */
+    int row;       /* figures that belong side by side share it */
+    bool is_broad; /* it needs the width of the page */
     PictureFormat format;
     char name[160]; /* of its file */
     Text caption, bytes;

@@ -18,8 +18,9 @@ static const struct {
     [TREND_CANCELLATION] =
         {"lucky cancellation", "A lucky cancellation",
          "The error falls faster than the scheme's order",
-         "It is probably cancelling against the acoustic floor, the part in (Δt/Δx)² that this "
-         "refinement leaves alone. Expect finer levels to gain nothing, or to lose."},
+         "Two of its parts are cancelling: those of space and time, or one of them and the "
+         "acoustic floor, the part in (Δt/Δx)² that this refinement leaves alone. Expect finer "
+         "levels to gain nothing, or to lose."},
     [TREND_STALLED] = {"stalled", "Convergence has stalled", "The error is levelling off",
                        "What is left does not shrink along this series: the error of an axis or a "
                        "time step that is not refined, a feature that no lattice resolves, or the "

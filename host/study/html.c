@@ -18,6 +18,7 @@ static const char STYLE[] =
     ".row{display:grid;gap:.75rem;margin:.75rem 0;align-items:start;"
     "grid-template-columns:repeat(auto-fill,minmax(min(100%,340px),1fr))}\n"
     ".wide{grid-template-columns:repeat(auto-fill,minmax(min(100%,460px),1fr))}\n"
+    ".broad{grid-column:1/-1}\n"
     "figure{margin:0;padding:.5rem;break-inside:avoid}img{display:block;width:100%}\n"
     "figcaption{padding:.3rem .5rem 0;overflow-wrap:anywhere}\n"
     ".table{width:fit-content;max-width:100%;max-height:44rem;overflow:auto;margin:.75rem 0}\n"
@@ -94,7 +95,8 @@ static void append_base64(Text *page, const Text *bytes) {
 
 /* As an image, an SVG can neither run a script nor clash with another's ids. */
 void html_figure(Text *page, const Figure *figure) {
-    html_text(page, "<figure><img alt=\"", figure->name, "\" src=\"data:image/");
+    text_append(page, "<figure%s>", figure->is_broad ? " class=\"broad\"" : "");
+    html_text(page, "<img alt=\"", figure->name, "\" src=\"data:image/");
     text_append(page, "%s;base64,", figure->format == PICTURE_SVG ? "svg+xml" : "png");
     append_base64(page, &figure->bytes);
     html_text(page, "\">\n<figcaption>", figure->caption.data, figure->caption.data ? " · " : "");

@@ -115,7 +115,7 @@ void layout_name_series(const Plan *plan, int series, Text *name) {
         if (!layout_key_names_series(&plan->layout, key))
             continue;
         text_append(name, "%s%s = %s", separator, plan->keys->variations[key].key,
-                    plan_value(plan, run, key));
+                    plan_label(plan, run, key));
         separator = ", ";
     }
 }

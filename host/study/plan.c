@@ -4,8 +4,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "host/case/limits.h"
-
 int plan_stride(const Plan *plan, int key) {
     int stride = plan->keys->levels;
     for (int later = key + 1; later < plan->keys->variation_count; later++)
@@ -21,6 +19,10 @@ const char *plan_value(const Plan *plan, int run, int key) {
     return plan->keys->variations[key].labels[plan_choice(plan, run, key)];
 }
 
+const char *plan_label(const Plan *plan, int run, int key) {
+    return plan->labels[key][plan_choice(plan, run, key)];
+}
+
 double plan_number(const char *value) {
     const char *end = NULL;
     double number = text_to_number(value, &end);
@@ -33,7 +35,7 @@ void plan_name_run(const Plan *plan, int run, Text *name) {
     text_append(name, "run %d", run);
     for (int key = 0; key < keys->variation_count; key++)
         text_append(name, "%s%s = %s", key ? ", " : " (", keys->variations[key].key,
-                    plan_value(plan, run, key));
+                    plan_label(plan, run, key));
     if (keys->levels > 1)
         text_append(name, "%slevel %d", keys->variation_count ? ", " : " (", run % keys->levels);
     if (keys->levels > 1 || keys->variation_count > 0)

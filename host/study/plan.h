@@ -5,6 +5,7 @@
 
 #include "host/base/arena.h"
 #include "host/case/case.h"
+#include "host/case/limits.h"
 #include "host/study/layout.h"
 #include "host/study/reference_file.h"
 
@@ -23,6 +24,7 @@ typedef struct Plan {
     const SweepKeys *keys;
     int run_count;
     PlannedRun *runs;
+    const char **labels[MAX_SWEEP_KEYS];
     Layout layout;
     int field_count; /* the same in every run */
     const char *field_names[MAX_FIELDS];
@@ -50,6 +52,8 @@ bool plan_case(const Plan *plan, int run, Case **c, Error *error);
 int plan_choice(const Plan *plan, int run, int key);
 int plan_stride(const Plan *plan, int key);
 const char *plan_value(const Plan *plan, int run, int key);
+/* The value for a reader: a long number, as a range gives, has fewer digits. */
+const char *plan_label(const Plan *plan, int run, int key);
 /* The value as a number, or NaN if it is any other text. */
 double plan_number(const char *value);
 

@@ -63,6 +63,35 @@ static void choose_pictured_runs(Plan *plan) {
     }
 }
 
+/* Six digits are kept, unless a neighbour in the list is too close for that. */
+static bool can_shorten(const Variation *variation, int index) {
+    double value = plan_number(variation->labels[index]);
+    bool can = !isnan(value) && strlen(variation->labels[index]) > 12;
+    for (int other = index - 1; can && other <= index + 1; other += 2) {
+        if (other >= 0 && other < variation->count)
+            can = !(fabs(plan_number(variation->labels[other]) - value) < 2e-5 * fabs(value));
+    }
+    return can;
+}
+
+static bool write_labels(Plan *plan, Error *error) {
+    for (int key = 0; key < plan->keys->variation_count; key++) {
+        const Variation *variation = &plan->keys->variations[key];
+        size_t count = (size_t)variation->count;
+        const char **labels = plan->labels[key] =
+            arena_allocate(&plan->arena, count, sizeof *labels);
+        ShortText *texts = arena_allocate(&plan->arena, count, sizeof *texts);
+        if (!labels || !texts)
+            return OUT_OF_MEMORY(error);
+        for (int i = 0; i < variation->count; i++) {
+            text_format(texts[i].text, sizeof texts[i].text, "%.6g",
+                        plan_number(variation->labels[i]));
+            labels[i] = can_shorten(variation, i) ? texts[i].text : variation->labels[i];
+        }
+    }
+    return true;
+}
+
 static bool add_runs(Plan *plan, Error *error) {
     uint64_t digest = digest_word(digest_word(0, plan->keys->reference), plan->keys->levels);
     for (int key = 0; key < plan->keys->variation_count; key++)
@@ -85,7 +114,7 @@ bool plan_create(const Case *base, Plan *plan, Error *error) {
         plan->field_names[field] = base->fields[field].name;
     plan->run_count = plan_stride(plan, -1);
     plan->runs = arena_allocate(&plan->arena, (size_t)plan->run_count, sizeof *plan->runs);
-    bool ok = (plan->runs || OUT_OF_MEMORY(error)) &&
+    bool ok = (plan->runs || OUT_OF_MEMORY(error)) && write_labels(plan, error) &&
               (base->sweep.reference != REFERENCE_FILE ||
                reference_file_open(base, &plan->reference_file, error)) &&
               add_runs(plan, error) && layout_create(plan, error);

@@ -27,7 +27,7 @@ static void number_cell(Table *table, const char *heading, Style style, double v
 static void key_cells(Table *table, const Plan *plan, int run, bool series_only) {
     for (int key = 0; key < plan->keys->variation_count; key++) {
         if (!series_only || layout_key_names_series(&plan->layout, key))
-            text_cell(table, plan->keys->variations[key].key, plan_value(plan, run, key));
+            text_cell(table, plan->keys->variations[key].key, plan_label(plan, run, key));
     }
 }
 

@@ -50,6 +50,13 @@ def test_many_series_are_split_over_charts(trapeze):
         assert (chart.count(f"Fo = {fourier}"), chart.count("Pe = ")) == (1, 4)
 
 
+def test_a_parameter_study_has_short_labels_and_a_full_csv(trapeze):
+    write_case({"vary": {"Pe": {"from": 1, "to": 10, "count": 3, "spacing": "log"}}})
+    assert "3.16228 " in trapeze("sweep", "case.yaml").stdout
+    assert abs(float(rows()[1]["Pe"]) - 10**0.5) < 1e-13
+    assert "3.16" in svg_text(Report().images["phi-parameter-1.svg"])
+
+
 def test_without_gnuplot_the_numbers_are_written(trapeze, no_tools):
     write_case({"refine": refine("acoustic", 2)})
     assert "gnuplot" in trapeze("sweep", "case.yaml", "--quiet", env=no_tools).stderr
