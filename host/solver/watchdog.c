@@ -219,7 +219,7 @@ bool watchdog_check(Solver *solver, Error *error) {
     if ((solver->step == c->steps && !solver_capture(solver, last_snapshot, error)) ||
         !solver_settle(solver, error))
         return false;
-    Texture textures[MAX_FIELDS];
+    Texture textures[MAX_FIELDS] = {0};
     bool examined = false, ok = true;
     for (int field = 0; ok && field < c->field_count; field++) {
         if (!is_suspect(solver, field))
