@@ -1,6 +1,9 @@
 file(GLOB sources CONFIGURE_DEPENDS *.c)
 target_sources(trapeze_core PRIVATE ${sources})
 
+# GCC needs asking to interleave a batch of roots, and to move a uniform choice out of their loop.
+set(gcc_tuning -fschedule-insns -fsched-pressure -funswitch-loops --param=max-unswitch-insns=600)
+
 # The row kernel, once per vector unit and precision. variants.c chooses among them at run time.
 function(add_row_kernels unit bytes)
   foreach(precision double single)
@@ -10,7 +13,8 @@ function(add_row_kernels unit bytes)
     target_compile_definitions(
       ${target} PRIVATE TRAPEZE_VECTOR_BYTES=${bytes} ROW_KERNEL=${target}
                         $<$<STREQUAL:${precision},single>:TRAPEZE_SINGLE>)
-    target_compile_options(${target} PRIVATE ${ARGN} -Wdouble-promotion)
+    target_compile_options(${target} PRIVATE ${ARGN} -Wdouble-promotion
+                                             "$<$<C_COMPILER_ID:GNU>:${gcc_tuning}>")
     target_sources(trapeze_core PRIVATE $<TARGET_OBJECTS:${target}>)
   endforeach()
 endfunction()

@@ -57,6 +57,7 @@ void write_relaxation(Stencil stencil, Equilibrium equilibrium, const Transport 
                    real(transport->omega_odd));
     write_parts(r.omega, words);
     write_parts(r.keep, words + 2);
+    write_parts({r.exchange, r.gamma_at_rest}, words + 4);
     for (int pair = 0; pair < stencil_directions(stencil) / 2; pair++)
         write_parts(r.gamma[pair], words + RATE_WORDS + 2 * pair);
 }

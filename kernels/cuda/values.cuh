@@ -51,6 +51,8 @@ DEVICE Parts read_parts(const NodeArguments &a, int word) {
 DEVICE void read_relaxation(const NodeArguments &a, int word, Stencil stencil, Relaxation &r) {
     r.omega = read_parts(a, word);
     r.keep = read_parts(a, word + 2);
+    r.exchange = read_number(a, word + 4);
+    r.gamma_at_rest = read_number(a, word + 5);
     UNROLLED
     for (int pair = 0; pair < stencil_directions(stencil) / 2; pair++)
         r.gamma[pair] = read_parts(a, word + RATE_WORDS + 2 * pair);

@@ -1,8 +1,14 @@
 /* The two-relaxation-time collision with a source, pair of opposite directions by pair.
  *
  * In moments it is Υ* = (1 − S)Υ + (Sφ̃ + Q)Γ. S has one rate for all even moments and one for all
- * odd ones, so the even and the odd part of each pair relax by themselves and no matrix is needed.
- */
+ * odd ones, so no matrix is needed. With ī opposite to i, and γ_i split into even and odd parts,
+ *
+ *   h*_i = (1 − ω_odd)h_i + (ω_odd − ω_even)(h_i + h_ī)/2
+ *          + γ_even(ω_even·φ̃ + Q) + γ_odd(ω_odd·φ̃ + Q).
+ *
+ * Rounded weights do not add up to 1, which would make the total drift in every step. In double
+ * they are rounded so that they do. In single, where the rounding of the densities matters too, the
+ * density at rest takes whatever the others gave up. */
 #ifndef TRAPEZE_PHYSICS_COLLISION_H
 #define TRAPEZE_PHYSICS_COLLISION_H
 
@@ -11,19 +17,33 @@
 /* All that the collision needs of u and M. Where they are uniform, it is worked out once. */
 typedef struct {
     Parts omega;
-    Parts keep; /* (1 − ω)/2 */
+    Parts keep;     /* 1 − ω */
+    Lanes exchange; /* (ω_odd − ω_even)/2 */
+    Lanes gamma_at_rest;
     Parts gamma[MAX_DIRECTIONS / 2];
 } Relaxation;
 
+/* Rounds a weight below `bound` to a multiple of the bound's ulp, so that sums of them are exact.
+ */
+PHYSICS Lanes summable(Lanes weight, real bound) {
+    return BY_PRECISION(true, false) ? (weight + bound) - bound : weight;
+}
+
 PHYSICS void relaxation_set(Relaxation *relaxation, Stencil stencil, Equilibrium equilibrium,
                             const Lanes velocity[3], Lanes omega_even, Lanes omega_odd) {
-    Parts omega = {omega_even, omega_odd};
-    Parts keep = {REAL(0.5) * (1 - omega_even), REAL(0.5) * (1 - omega_odd)};
+    Parts omega = {summable(omega_even, 2), summable(omega_odd, 2)};
+    Parts keep = {1 - omega.even, 1 - omega.odd};
     relaxation->omega = omega;
     relaxation->keep = keep;
+    relaxation->exchange = REAL(0.5) * (omega.odd - omega.even);
+    relaxation->gamma_at_rest = splat(1);
     UNROLLED
-    for (int pair = 0; pair < stencil_directions(stencil) / 2; pair++)
-        relaxation->gamma[pair] = equilibrium_parts(stencil, equilibrium, 2 * pair + 1, velocity);
+    for (int pair = 0; pair < stencil_directions(stencil) / 2; pair++) {
+        Parts gamma = equilibrium_parts(stencil, equilibrium, 2 * pair + 1, velocity);
+        gamma.even = summable(gamma.even, REAL(0.25));
+        relaxation->gamma[pair] = gamma;
+        relaxation->gamma_at_rest = mul_add(splat(-2), gamma.even, relaxation->gamma_at_rest);
+    }
 }
 
 /* φ̃ = Σh, by the pairs that the collision adds up too. */
@@ -42,28 +62,27 @@ typedef struct {
 } Colliding;
 
 PHYSICS Colliding collision_begin(const Relaxation *relaxation, Lanes sum, Lanes source) {
-    Colliding collision = {
-        {mul_add(relaxation->omega.even, sum, source), mul_add(relaxation->omega.odd, sum, source)},
-        source};
+    Parts omega = relaxation->omega;
+    Colliding collision = {{mul_add(omega.even, sum, source), mul_add(omega.odd, sum, source)},
+                           source};
     return collision;
 }
 
 PHYSICS void collide_pair(Colliding *collision, const Relaxation *relaxation, int pair,
                           Lanes *forward, Lanes *backward) {
-    Lanes both = *forward + *backward;
-    Parts gamma = relaxation->gamma[pair];
-    Lanes even = mul_add(gamma.even, collision->drive.even, relaxation->keep.even * both);
-    Lanes odd =
-        mul_add(gamma.odd, collision->drive.odd, relaxation->keep.odd * (*forward - *backward));
-    *forward = even + odd;
-    *backward = even - odd;
-    collision->spare += mul_add(splat(-2), even, both);
+    Parts gamma = relaxation->gamma[pair], drive = collision->drive;
+    Lanes both = *forward + *backward, keep = relaxation->keep.odd;
+    Lanes common = mul_add(relaxation->exchange, both, gamma.even * drive.even);
+    *forward = mul_add(gamma.odd, drive.odd, mul_add(keep, *forward, common));
+    *backward = mul_add(-gamma.odd, drive.odd, mul_add(keep, *backward, common));
+    collision->spare += both - (*forward + *backward);
 }
 
-/* Rounded weights do not add up to 1. Giving the remainder to the density at rest keeps that from
- * making the total drift. */
-PHYSICS Lanes collide_rest(const Colliding *collision, Lanes rest) {
-    return rest + collision->spare;
+PHYSICS Lanes collide_rest(const Colliding *collision, const Relaxation *relaxation,
+                           Stencil stencil, Lanes rest) {
+    if (BY_PRECISION(stencil == D0Q1, true))
+        return rest + collision->spare;
+    return mul_add(relaxation->gamma_at_rest, collision->drive.even, relaxation->keep.even * rest);
 }
 
 /* `source` is Q·Δt at the root. An immobile field only gains it. */
@@ -77,7 +96,7 @@ PHYSICS void collide(Stencil stencil, const Relaxation *relaxation, Lanes sum, L
     UNROLLED
     for (int i = 1; i < stencil_directions(stencil); i += 2)
         collide_pair(&collision, relaxation, i / 2, &h[i], &h[i + 1]);
-    h[0] = collide_rest(&collision, h[0]);
+    h[0] = collide_rest(&collision, relaxation, stencil, h[0]);
 }
 
 #endif

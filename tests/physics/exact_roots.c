@@ -37,8 +37,8 @@ static Branch branch_of(const Equation *equation) {
     switch (lambda == 0 ? MODEL_DECAY : equation->model) {
     case MODEL_QUADRATIC:
     case MODEL_LOGISTIC:
-        fold = equation->model == MODEL_QUADRATIC ? c[1] / 2 - 1 / lambda
-                                                  : c[1] * (0.5L - 1 / lambda);
+        fold =
+            equation->model == MODEL_QUADRATIC ? c[1] / 2 - 1 / lambda : c[1] * (0.5L - 1 / lambda);
         return lambda > 0 ? (Branch){fold, far} : (Branch){-far, fold};
     case MODEL_GOMPERTZ:
         fold = fminl(far, c[1] * expl(-2 / lambda - 1));

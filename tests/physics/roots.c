@@ -144,7 +144,8 @@ static Root typed_root(const Equation *equation) {
     root.found = newton.found;
     Search search = search_begin(sum, mask_not(root.found));
     for (int i = 0; i < SEARCH_ITERATIONS && any_lane(search.active); i++)
-        search_step(&search, sum, splat(1), model_rate(equation->model, search.trial, coefficients));
+        search_step(&search, sum, splat(1),
+                    model_rate(equation->model, search.trial, coefficients));
     return root_or_else(root, search_root(&search, sum));
 }
 

@@ -9,7 +9,8 @@
 
 typedef struct {
     Operand operand;
-    Lanes *own; /* where the instruction writes its result */
+    Lanes *own;    /* where the instruction writes its result */
+    int next_work; /* the first instruction from here on that is not a constant or a field */
 } Slot;
 
 typedef struct {
@@ -85,20 +86,21 @@ static inline void run_operation(const Interpreter *interpreter, const Instructi
 /* On a face, the chunk's node is the first point of the face's maps. */
 static void interpret_part(const Interpreter *interpreter, Span span, const Chunk *chunk,
                            Vectors vectors) {
-    for (int at = span.begin; at < span.end; at++) {
+    for (int at = interpreter->slots[span.begin].next_work; at < span.end;
+         at = interpreter->slots[at + 1].next_work) {
         const Instruction *instruction = &interpreter->program->code[at];
         Slot *slot = &interpreter->slots[at];
         if (instruction->kind == INSTRUCTION_OPERATION)
             run_operation(interpreter, instruction, slot, vectors);
         else if (instruction->kind == INSTRUCTION_MAP)
             load_map(interpreter, slot, &interpreter->maps[instruction->index], chunk);
-        else if (instruction->kind == INSTRUCTION_CLOCK)
+        else
             *slot->own = splat((real)chunk->row.clocks[instruction->index]);
     }
 }
 
 static inline void interpret(const Interpreter *interpreter, Span span, const Chunk *chunk) {
-    if (span.begin < span.end)
+    if (interpreter->slots[span.begin].next_work < span.end)
         interpret_part(interpreter, span, chunk, (Vectors){0, chunk->vectors});
 }
 
@@ -134,12 +136,17 @@ static bool lay_out_rows(Interpreter *interpreter, const Problem *problem, int f
 }
 
 static void bind_leaves(const Interpreter *interpreter, const Problem *problem, Lanes *const *phi) {
-    for (int at = 0; at < interpreter->program->count; at++) {
+    int count = interpreter->program->count, next_work = count;
+    interpreter->slots[count].next_work = count;
+    for (int at = count - 1; at >= 0; at--) {
         const Instruction *instruction = &interpreter->program->code[at];
         if (instruction->kind == INSTRUCTION_CONSTANT)
             interpreter->uniforms[at] = splat((real)problem->constants[instruction->index]);
         else if (instruction->kind == INSTRUCTION_FIELD)
             interpreter->slots[at].operand.data = phi[instruction->index];
+        else
+            next_work = at;
+        interpreter->slots[at].next_work = next_work;
     }
 }
 
@@ -152,7 +159,7 @@ static bool interpreter_create(Interpreter *interpreter, const Problem *problem,
                                  .maps = maps,
                                  .axis = axis,
                                  .spacing = face == INTERIOR ? 1 : 2,
-                                 .slots = allocate_aligned(count, sizeof(Slot)),
+                                 .slots = allocate_aligned(count + 1, sizeof(Slot)),
                                  .uniforms = allocate_aligned(count, sizeof(Lanes))};
     bool *needs_row = calloc(count + 1, sizeof *needs_row);
     int *registers = calloc(count + 1, sizeof *registers);

@@ -68,7 +68,7 @@ PHYSICS void collide_vector(Stencil stencil, const Relaxation *relaxation, const
         rows[i + 1][vector] = forward;
         rows[i][vector] = backward;
     }
-    rows[0][vector] = collide_rest(&collision, rows[0][vector]);
+    rows[0][vector] = collide_rest(&collision, relaxation, stencil, rows[0][vector]);
 }
 
 PHYSICS void varying_loop(Stencil stencil, Equilibrium equilibrium, const Stretch *stretch,
@@ -85,15 +85,18 @@ PHYSICS void collide_loop(Stencil stencil, const Stretch *stretch, FieldRows *fi
     UnalignedLanes *rows[MAX_DIRECTIONS];
     stretch_rows(stencil, stretch, rows);
     if (!stretch->transport || stencil == D0Q1) {
+        /* A copy can stay in registers, since no store to a density can change it. */
+        const Relaxation copy = field->relaxation;
+        const Relaxation *relaxation = stencil == D3Q27 ? &field->relaxation : &copy;
         for (ptrdiff_t vector = stretch->vectors.begin, end = stretch->vectors.end; vector < end;
              vector++)
-            collide_vector(stencil, &field->relaxation, field, rows, vector);
+            collide_vector(stencil, relaxation, field, rows, vector);
     } else if (stretch->transport->equilibrium == EQUILIBRIUM_FULL) {
         varying_loop(stencil, EQUILIBRIUM_FULL, stretch, field, rows);
-    } else if (stretch->transport->equilibrium == EQUILIBRIUM_SECOND_ORDER) {
-        varying_loop(stencil, EQUILIBRIUM_SECOND_ORDER, stretch, field, rows);
     } else {
-        varying_loop(stencil, EQUILIBRIUM_FIRST_ORDER, stretch, field, rows);
+        bool second = stretch->transport->equilibrium == EQUILIBRIUM_SECOND_ORDER;
+        varying_loop(stencil, second ? EQUILIBRIUM_SECOND_ORDER : EQUILIBRIUM_FIRST_ORDER, stretch,
+                     field, rows);
     }
 }
 

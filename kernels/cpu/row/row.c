@@ -92,6 +92,7 @@ static inline Chunk solve_chunk(Workspace *workspace, const Row *row, int64_t of
 }
 
 static void collide_row(Workspace *workspace, const Row *row, void *const *densities) {
+    workspace->phi_is_wanted = workspace->problem->reaction_count > 1;
     for (int64_t offset = 0; offset < row->count;) {
         Chunk chunk = solve_chunk(workspace, row, offset, densities);
         for (int field = 0; field < workspace->problem->field_count; field++) {
@@ -115,6 +116,7 @@ static void write_output(const RowOutput *output, int field, const Chunk *chunk,
 
 static void observe_row(Workspace *workspace, const Row *row, void *const *densities,
                         const RowOutput *phi, const RowOutput *source) {
+    workspace->phi_is_wanted = true;
     for (int64_t offset = 0; offset < row->count;) {
         Chunk chunk = solve_chunk(workspace, row, offset, densities);
         for (int field = 0; field < workspace->problem->field_count; field++) {

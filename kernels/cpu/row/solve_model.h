@@ -12,13 +12,14 @@ typedef struct {
     bool uniform;
 } Coefficients;
 
-static Coefficients coefficients_of(const Workspace *workspace, const Reaction *reaction) {
-    int count = reaction->kind == REACTION_MODEL ? model_coefficient_count(reaction->model)
-                                                 : MAX_COEFFICIENTS;
+/* A model with fewer coefficients gets its first again in the spare places. */
+static inline Coefficients coefficients_of(const Workspace *workspace, const Reaction *reaction) {
     Coefficients coefficients = {.uniform = true};
+    UNROLLED
     for (int i = 0; i < MAX_COEFFICIENTS; i++) {
+        bool used = reaction->kind == REACTION_NEWTON || model_table[reaction->model].keys[i];
         coefficients.operands[i] =
-            value_of(&workspace->interior, reaction->coefficients[i < count ? i : 0]);
+            value_of(&workspace->interior, reaction->coefficients[used ? i : 0]);
         coefficients.uniform &= coefficients.operands[i].step == 0;
     }
     return coefficients;
@@ -32,28 +33,38 @@ PHYSICS void coefficients_at(const Coefficients *coefficients, int vector, Lanes
 
 typedef Root QuickRoot(Lanes sum, const Lanes *coefficients);
 
+/* Without `found` it gives Q alone, which is all that a step of a lone reaction needs. */
 PHYSICS bool quick_batches(QuickRoot *quick, bool uniform, const Coefficients *coefficients,
                            int vectors, FieldRows *rows, Mask *found) {
     Lanes values[MAX_COEFFICIENTS];
     coefficients_at(coefficients, 0, values);
     Mask all = every_lane();
-    for (int first = 0; first < vectors; first += BATCH) {
+    for (ptrdiff_t first = 0; first < vectors; first += BATCH) {
         Root roots[BATCH];
         UNROLLED
         for (int i = 0; i < BATCH; i++) {
             if (!uniform)
-                coefficients_at(coefficients, first + i, values);
+                coefficients_at(coefficients, (int)first + i, values);
             roots[i] = quick(rows->sum[first + i], values);
+            all &= roots[i].found;
         }
         UNROLLED
         for (int i = 0; i < BATCH; i++) {
-            rows->root[first + i] = roots[i].phi;
             rows->source[first + i] = roots[i].source;
-            found[first + i] = roots[i].found;
-            all &= roots[i].found;
+            if (found) {
+                rows->root[first + i] = roots[i].phi;
+                found[first + i] = roots[i].found;
+            }
         }
     }
     return all_lanes(all);
+}
+
+PHYSICS bool quick_loop(QuickRoot *quick, const Coefficients *coefficients, int vectors,
+                        FieldRows *rows, Mask *found) {
+    if (!found)
+        return quick_batches(quick, true, coefficients, vectors, rows, NULL);
+    return quick_batches(quick, false, coefficients, vectors, rows, found);
 }
 
 typedef bool QuickLoop(const Coefficients *coefficients, int vectors, FieldRows *rows, Mask *found);
@@ -61,9 +72,7 @@ typedef bool QuickLoop(const Coefficients *coefficients, int vectors, FieldRows 
 #define DEFINE_QUICK_LOOP(id, name, ...)                                                           \
     static bool name##_quick_loop(const Coefficients *coefficients, int vectors, FieldRows *rows,  \
                                   Mask *found) {                                                   \
-        return coefficients->uniform                                                               \
-                   ? quick_batches(name##_quick, true, coefficients, vectors, rows, found)         \
-                   : quick_batches(name##_quick, false, coefficients, vectors, rows, found);       \
+        return quick_loop(name##_quick, coefficients, vectors, rows, found);                       \
     }
 MODELS(DEFINE_QUICK_LOOP)
 DEFINE_QUICK_LOOP(CUBIC, cubic, )
@@ -71,11 +80,23 @@ DEFINE_QUICK_LOOP(CUBIC, cubic, )
 #define QUICK_LOOP_ROW(id, name, ...) name##_quick_loop,
 static QuickLoop *const quick_loops[MODEL_COUNT] = {MODELS(QUICK_LOOP_ROW)};
 
+static bool solve_quickly(Workspace *workspace, const Reaction *reaction, const Chunk *chunk,
+                          const Coefficients *coefficients) {
+    QuickLoop *loop =
+        reaction->kind == REACTION_MODEL ? quick_loops[reaction->model] : cubic_quick_loop;
+    FieldRows *rows = &workspace->fields[reaction->fields[0]];
+    bool source_alone = coefficients->uniform && !workspace->phi_is_wanted && !rows->was_hard;
+    if (source_alone && loop(coefficients, chunk->vectors, rows, NULL))
+        return true;
+    rows->was_hard = !loop(coefficients, chunk->vectors, rows, workspace->found);
+    return !rows->was_hard;
+}
+
 static bool solve_model(Workspace *workspace, const Reaction *reaction, const Chunk *chunk) {
     FieldRows *rows = &workspace->fields[reaction->fields[0]];
     Coefficients coefficients = coefficients_of(workspace, reaction);
     Mask *found = workspace->found, all = every_lane();
-    if (quick_loops[reaction->model](&coefficients, chunk->vectors, rows, found))
+    if (solve_quickly(workspace, reaction, chunk, &coefficients))
         return true;
     for (int vector = 0; vector < chunk->vectors; vector++) {
         found[vector] |= ~chunk_live_lanes(chunk, vector);
@@ -95,8 +116,7 @@ static bool solve_model(Workspace *workspace, const Reaction *reaction, const Ch
 
 static bool solve_cubic(Workspace *workspace, const Reaction *reaction, const Chunk *chunk) {
     Coefficients coefficients = coefficients_of(workspace, reaction);
-    return cubic_quick_loop(&coefficients, chunk->vectors, &workspace->fields[reaction->fields[0]],
-                            workspace->found);
+    return solve_quickly(workspace, reaction, chunk, &coefficients);
 }
 
 /* Q at the φ that the rows hold, and Q′ too unless `slopes` is NULL. */

@@ -17,6 +17,7 @@ typedef struct {
     Lanes sum[CHUNK_VECTORS], source[CHUNK_VECTORS], root[CHUNK_VECTORS];
     Relaxation relaxation; /* if `uniform` */
     bool uniform;
+    bool was_hard; /* the last chunk needed more than the quick root, so the next may too */
     Stencil stencil;
     int first_density;
     FixedRule rules[MAX_DIRECTIONS][8]; /* by leaving direction and crossed axes */
@@ -29,6 +30,7 @@ struct Workspace {
     Interpreter interior, faces[FACE_COUNT];
     FieldRows *fields;
     Lanes *phi[MAX_FIELDS]; /* a field's `root`, or its `sum` where the two are the same */
+    bool phi_is_wanted;     /* by a later reaction or a snapshot; else Q is enough */
     Fault fault;
 
     /* Of the reaction being solved. */

@@ -3,7 +3,7 @@
 #ifndef TRAPEZE_PHYSICS_MODELS_ALLEN_CAHN_H
 #define TRAPEZE_PHYSICS_MODELS_ALLEN_CAHN_H
 
-#include "kernels/physics/root.h"
+#include "kernels/physics/cubic.h"
 
 PHYSICS Rate allen_cahn_rate(Lanes phi, const Lanes *coefficients) {
     Lanes well = mul_add(-phi, phi, splat(1));
@@ -12,17 +12,16 @@ PHYSICS Rate allen_cahn_rate(Lanes phi, const Lanes *coefficients) {
     return rate;
 }
 
-/* With s = |Q′|/2 ≤ this bound, the error of allen_cahn_quick is about s⁸ in double, s⁵ in float.
- */
+/* Where s = |Q′|/2 is below this, allen_cahn_series errs by about s⁸ in double and s⁵ in single. */
 #define ALLEN_CAHN_GENTLE BY_PRECISION(0.012, 0.035F)
 
 /* Newton from φ̃ + Q(φ̃)/2, with a series for 1/(1 − Q′/2) in place of a division. */
-PHYSICS Root allen_cahn_quick(Lanes sum, const Lanes *coefficients) {
-    Lanes lambda = coefficients[0], half = splat(REAL(0.5)), one = splat(1);
+PHYSICS Root allen_cahn_series(Lanes sum, Lanes lambda) {
+    Lanes half = splat(REAL(0.5)), one = splat(1), size = absolute(lambda);
     Lanes well = mul_add(-sum, sum, one);
     Lanes source = lambda * sum * well, inverse = one;
-    Mask gentle = (absolute(mul_add(REAL(1.5) * lambda, well, -lambda)) <= ALLEN_CAHN_GENTLE) &
-                  (absolute(lambda) <= ALLEN_CAHN_GENTLE);
+    /* s = |λ|·|1 − 3·well/2|, which exceeds |λ| only where the well is negative. */
+    Mask gentle = mul_add(REAL(1.5) * size, well, ALLEN_CAHN_GENTLE - size) >= 0;
     UNROLLED
     for (int iteration = 0; iteration < BY_PRECISION(2, 1); iteration++) {
         Lanes phi = mul_add(half, source, sum);
@@ -35,6 +34,22 @@ PHYSICS Root allen_cahn_quick(Lanes sum, const Lanes *coefficients) {
     }
     Root root = {mul_add(half, source, sum), source, gentle};
     return root;
+}
+
+/* Fine lattices have a small λ. Where λ is uniform, the compiler takes this choice out of loops. */
+PHYSICS Root allen_cahn_quick(Lanes sum, const Lanes *coefficients) {
+    Lanes lambda = coefficients[0];
+    Mask small = absolute(lambda) <= REAL(0.75) * ALLEN_CAHN_GENTLE;
+    if (all_lanes(small))
+        return allen_cahn_series(sum, lambda);
+    const Lanes polynomial[] = {splat(0), lambda, splat(0), -lambda};
+    Root root = cubic_quick(sum, polynomial);
+    if (!any_lane(small))
+        return root;
+    Root series = allen_cahn_series(sum, lambda);
+    series.found &= small;
+    root.found &= mask_not(small);
+    return root_or_else(series, root);
 }
 
 /* For φ ≥ 0, φ − Q/2 is convex if λ > 0 and concave if λ < 0. So Newton's method closes in from one

@@ -26,7 +26,7 @@ PHYSICS Lanes gompertz_start(Lanes sum, Lanes half, Lanes capacity) {
     return choose(may_be_in_tail, greater(sum, tail), sum);
 }
 
-PHYSICS Root gompertz_quick(Lanes sum, const Lanes *coefficients) {
+PHYSICS Root gompertz_careful(Lanes sum, const Lanes *coefficients) {
     Lanes half = REAL(0.5) * coefficients[0], capacity = coefficients[1];
     Lanes phi = gompertz_start(sum, half, capacity), logarithm = splat(0);
     Mask passes = sum < REAL_LEAST, found = no_lane();
@@ -48,6 +48,26 @@ PHYSICS Root gompertz_quick(Lanes sum, const Lanes *coefficients) {
     return root_or_else(passed, root_at(phi, sum, rate, found));
 }
 
-#define gompertz_careful gompertz_quick
+/* For a small λ. Each iteration gains a factor of about λ·w/2. */
+PHYSICS Root gompertz_quick(Lanes sum, const Lanes *coefficients) {
+    Lanes half = REAL(0.5) * coefficients[0];
+    Lanes logarithm = gompertz_log(sum, coefficients[1]);
+    /* In z = ln(φ/φ̃) the relation is 1 + half·(logarithm + z) = e^(−z), with no more logarithms.
+     * Its unknown here is w = 1 − e^(−z) = Q/2φ, and z = w + w²/2 + w³/3 + … */
+    Lanes inverse = 1 / (1 + half), shift = -half * logarithm * inverse, w = shift;
+    UNROLLED
+    for (int iteration = 0; iteration < BY_PRECISION(4, 2); iteration++) {
+        Lanes series = splat(0);
+        UNROLLED
+        for (int power = 2 * iteration + 3; power >= 2; power--)
+            series = mul_add(series, w, splat(1 / (real)power));
+        w = mul_add(-half * inverse, series * w * w, shift);
+    }
+    Lanes phi = sum / (1 - w);
+    Root root = {phi, 2 * w * phi,
+                 (Mask)((absolute(shift) < REAL(0.025)) & (absolute(half) < REAL(0.01)) &
+                        (sum >= REAL_LEAST) & is_finite(phi))};
+    return root;
+}
 
 #endif
