@@ -7,8 +7,9 @@
  *          + γ_even(ω_even·φ̃ + Q) + γ_odd(ω_odd·φ̃ + Q).
  *
  * Rounded weights do not add up to 1, which would make the total drift in every step. In double
- * they are rounded so that they do. In single, where the rounding of the densities matters too, the
- * density at rest takes whatever the others gave up. */
+ * they are rounded so that they do. In single that is not enough, since a steady state repeats the
+ * same rounding of the densities for ever: there the density at rest takes exactly what the others
+ * gave up, and the last direction takes what that addition rounded off. */
 #ifndef TRAPEZE_PHYSICS_COLLISION_H
 #define TRAPEZE_PHYSICS_COLLISION_H
 
@@ -71,18 +72,24 @@ PHYSICS Colliding collision_begin(const Relaxation *relaxation, Lanes sum, Lanes
 PHYSICS void collide_pair(Colliding *collision, const Relaxation *relaxation, int pair,
                           Lanes *forward, Lanes *backward) {
     Parts gamma = relaxation->gamma[pair], drive = collision->drive;
-    Lanes both = *forward + *backward, keep = relaxation->keep.odd;
-    Lanes common = mul_add(relaxation->exchange, both, gamma.even * drive.even);
-    *forward = mul_add(gamma.odd, drive.odd, mul_add(keep, *forward, common));
-    *backward = mul_add(-gamma.odd, drive.odd, mul_add(keep, *backward, common));
-    collision->spare += both - (*forward + *backward);
+    Lanes f = *forward, b = *backward, keep = relaxation->keep.odd;
+    Lanes common = mul_add(relaxation->exchange, f + b, gamma.even * drive.even);
+    *forward = mul_add(gamma.odd, drive.odd, mul_add(keep, f, common));
+    *backward = mul_add(-gamma.odd, drive.odd, mul_add(keep, b, common));
+    collision->spare += (f - *forward) + (b - *backward);
 }
 
-PHYSICS Lanes collide_rest(const Colliding *collision, const Relaxation *relaxation,
-                           Stencil stencil, Lanes rest) {
-    if (BY_PRECISION(stencil == D0Q1, true))
-        return rest + collision->spare;
-    return mul_add(relaxation->gamma_at_rest, collision->drive.even, relaxation->keep.even * rest);
+/* After all the pairs. `last` is the last direction's density. */
+PHYSICS void collide_rest(const Colliding *collision, const Relaxation *relaxation, Lanes *rest,
+                          Lanes *last) {
+    Lanes before = *rest;
+    if (BY_PRECISION(true, false)) {
+        *rest = mul_add(relaxation->gamma_at_rest, collision->drive.even,
+                        relaxation->keep.even * before);
+        return;
+    }
+    *rest = before + collision->spare;
+    *last += collision->spare - (*rest - before);
 }
 
 /* `source` is Q·Δt at the root. An immobile field only gains it. */
@@ -96,7 +103,7 @@ PHYSICS void collide(Stencil stencil, const Relaxation *relaxation, Lanes sum, L
     UNROLLED
     for (int i = 1; i < stencil_directions(stencil); i += 2)
         collide_pair(&collision, relaxation, i / 2, &h[i], &h[i + 1]);
-    h[0] = collide_rest(&collision, relaxation, stencil, h[0]);
+    collide_rest(&collision, relaxation, &h[0], &h[stencil_directions(stencil) - 1]);
 }
 
 #endif

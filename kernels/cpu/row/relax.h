@@ -60,15 +60,25 @@ PHYSICS void sum_loop(Stencil stencil, const Stretch *stretch, FieldRows *field)
 
 PHYSICS void collide_vector(Stencil stencil, const Relaxation *relaxation, const FieldRows *field,
                             UnalignedLanes *const *rows, ptrdiff_t vector) {
+    if (stencil == D0Q1) {
+        Lanes h = rows[0][vector];
+        collide(stencil, relaxation, h, field->source[vector], &h);
+        rows[0][vector] = h;
+        return;
+    }
     Colliding collision = collision_begin(relaxation, field->sum[vector], field->source[vector]);
     UNROLLED
     for (int i = 1; i < stencil_directions(stencil); i += 2) {
         Lanes forward = rows[i][vector], backward = rows[i + 1][vector];
         collide_pair(&collision, relaxation, i / 2, &forward, &backward);
+        if (i + 2 == stencil_directions(stencil)) {
+            Lanes rest = rows[0][vector];
+            collide_rest(&collision, relaxation, &rest, &backward);
+            rows[0][vector] = rest;
+        }
         rows[i + 1][vector] = forward;
         rows[i][vector] = backward;
     }
-    rows[0][vector] = collide_rest(&collision, relaxation, stencil, rows[0][vector]);
 }
 
 PHYSICS void varying_loop(Stencil stencil, Equilibrium equilibrium, const Stretch *stretch,
