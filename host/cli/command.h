@@ -2,6 +2,7 @@
 #ifndef TRAPEZE_CLI_COMMAND_H
 #define TRAPEZE_CLI_COMMAND_H
 
+#include <limits.h>
 #include <signal.h>
 
 #include "host/base/json.h"
@@ -52,6 +53,12 @@ const char *flag_value_at(const Arguments *arguments, const char *name, int inde
 bool flag_number(const Arguments *arguments, const char *name, double *value, Error *error);
 bool flag_integer(const Arguments *arguments, const char *name, int64_t least, int64_t most,
                   int64_t *value, Error *error);
+
+/* What --output names, or else the first operand's name with this extension, in the current folder.
+ */
+const char *output_name(const Arguments *arguments, const char *extension, char buffer[PATH_MAX]);
+const char *extension_of(const char *path); /* with its dot, or "" */
+void change_extension(const char *path, const char *extension, char changed[PATH_MAX]);
 
 /* To standard error, with a newline. --quiet silences notes, not warnings. */
 void print_note(const Arguments *arguments, const char *format, ...)

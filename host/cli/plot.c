@@ -20,15 +20,6 @@ static const Format formats[] = {{".png", MEDIUM_PICTURE, PICTURE_PNG},
                                  {".gif", MEDIUM_ANIMATION, PICTURE_GIF},
                                  {.extension = ".csv", .medium = MEDIUM_TABLE}};
 
-static const char *extension_of(const char *path) {
-    const char *dot = strrchr(basename(path), '.');
-    return dot ? dot : path + strlen(path);
-}
-
-static void change_extension(const char *path, const char *extension, char changed[PATH_MAX]) {
-    text_format(changed, PATH_MAX, "%.*s%s", (int)(extension_of(path) - path), path, extension);
-}
-
 static bool find_format(const char *path, Format *format, Error *error) {
     for (size_t i = 0; i < sizeof formats / sizeof *formats; i++) {
         *format = formats[i];
@@ -86,8 +77,7 @@ static json_t *plot_json(const ResultInfo *info, const View *view, const char *p
 static bool plot_result(const Arguments *arguments, ResultReader *reader, Arena *arena,
                         Error *error) {
     char default_path[PATH_MAX];
-    change_extension(basename(arguments->operands[0]), ".png", default_path);
-    const char *named = flag_value(arguments, "output"), *path = named ? named : default_path;
+    const char *path = output_name(arguments, ".png", default_path);
     Format format;
     View view;
     if (!find_format(path, &format, error) ||

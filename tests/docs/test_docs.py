@@ -51,10 +51,23 @@ def flags_by_command(trapeze):
     return {name: set(re.findall(r"(?m)^  ...\s(--[\w-]+)", text)) for name, text in rows.items()}
 
 
+@pytest.fixture(scope="module")
+def environment(program, tmp_path_factory):
+    """With stand-ins for Slurm's commands, so that no page can reach a real cluster."""
+    folder = tmp_path_factory.mktemp("slurm")
+    for name, body in {
+        "scontrol": "echo MaxArraySize = 1001",
+        "squeue": "",
+        "sbatch": "false",
+    }.items():
+        (folder / name).write_text(f"#!/bin/sh\n{body}\n")
+        (folder / name).chmod(0o755)
+    return os.environ | {"PATH": f"{program.parent}:{folder}:{os.environ['PATH']}"}
+
+
 @every_page
-def test_commands_and_cases_work(page, trapeze, program):
+def test_commands_and_cases_work(page, trapeze, environment):
     shutil.copytree(ROOT / "cases", "cases")
-    environment = os.environ | {"PATH": f"{program.parent}:{os.environ['PATH']}"}
     for language, body in blocks(page):
         if language == "yaml" and (named := re.match(r"# (\S+\.yaml)\b", body)):
             Path(named[1]).write_text(body)
