@@ -1,13 +1,13 @@
 # Past b = 4 the uniform state gives way to a Turing pattern of wavelength 2π.
 # Shows fields with different diffusivities. Try --set b=3.9.
 title: Turing patterns in the Brusselator
-parameters: {L: 128, side: 16*pi, a: 3, b: 4.5}
+parameters: {L: 96, side: 12*pi, a: 3, b: 4.5}
 domain:
   size: [side, side]
   nodes: [L, L]
 time:
-  end: 150
-  step: 0.01
+  end: 100
+  step: 0.02
 fields:
   u:
     diffusivity: 1

@@ -10,7 +10,7 @@ domain:
   size: [side, side]
   nodes: [L, L]
 time:
-  end: 10000
+  end: 6500
   step: 1
 fields:
   u:
@@ -22,4 +22,4 @@ fields:
     initial: seeded*(0.2 + 0.1*noise(2))
     source: growth - (feed + kill)*v
 output:
-  snapshots: 20
+  snapshots: 13
