@@ -31,13 +31,24 @@ Test(stepping, walls_maps_and_clocks_hold_through_graphs_from_either_buffer) {
 
 Test(stepping, walls_are_right_where_one_node_touches_several) {
     assert_matches_cpu(PROBLEM(VESSEL, "NX=1", "NY=1"), 3);
-    assert_matches_cpu(PROBLEM(VESSEL, "NX=2", "NY=9"), 3);
+    assert_matches_cpu(PROBLEM(VESSEL, "NX=3", "NY=9"), 3);
     assert_matches_cpu(PROBLEM(DUCT), 3);
     assert_matches_cpu(PROBLEM(DUCT, "NX=1", "NY=1", "NZ=70"), 2);
 }
 
 Test(stepping, clocks_go_on_across_batches) {
     assert_matches_cpu(PROBLEM(ROD, "NX=3"), 2051);
+}
+
+Test(stepping, a_table_of_clocks_is_not_overwritten_before_it_is_sent) {
+    const Problem *problem = PROBLEM(ROD, "NX=3");
+    Layers layers = all_layers(problem);
+    Lattice *gpu = open_lattice(backend_cuda(), problem, NULL);
+    Lattice *cpu = open_lattice(backend_cpu(), problem, NULL);
+    Error error;
+    OK(backend_cuda()->advance(gpu, 0, 2, &error));
+    assert_close(state_after(backend_cuda(), gpu, problem, layers, 2, 2),
+                 state_after(backend_cpu(), cpu, problem, layers, 0, 4), 9, 1e-6);
 }
 
 /* So many rates that the last are beyond the words that are passed as parameters. */
