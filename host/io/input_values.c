@@ -62,6 +62,17 @@ static int axis_of_exit(const InputSource *source, const double point[3]) {
     return exit;
 }
 
+/* CDO and NCO turn xarray's _FillValue of NaN into 0 when they pack, and 0 is mid-range. */
+static const char *remedy_for_gaps(const InputSource *source) {
+    double scale = 0;
+    double fill = 1;
+    if (dataset_numbers(source->id, source->variable, "scale_factor", 1, &scale) &&
+        dataset_numbers(source->id, source->variable, "_FillValue", 1, &fill) && fill == 0)
+        return "it is packed with _FillValue = 0, which may hide real values; if it has no gaps, "
+               "drop the mark with ncatted -a _FillValue,,d,, -a missing_value,,d,, FILE";
+    return "fill the gaps first, as with xarray's fillna or cdo setmisstonn";
+}
+
 /* Outside the region a missing value, such as land around a bay, only narrows the margin. */
 static bool avoid_gap(InputSource *source, Block *block, const int64_t index[3], Input *input) {
     const Region *region = &source->request->region;
@@ -81,8 +92,7 @@ static bool avoid_gap(InputSource *source, Block *block, const int64_t index[3],
     }
     input_refuse(source, "has a missing value (_FillValue, NaN or out of its valid range) at ");
     input_append_point(region, point, source->error);
-    error_append(source->error,
-                 "; fill the gaps first, as with xarray's fillna or cdo setmisstonn");
+    error_append(source->error, "; %s", remedy_for_gaps(source));
     return false;
 }
 

@@ -131,6 +131,14 @@ def test_files_of_cdo_and_nco(trapeze, command, precision):
     assert initial_error(trapeze) < precision
 
 
+def test_packing_that_marks_real_values_as_missing(trapeze):
+    xr.Dataset({"c": ("x", np.sin(2 * np.pi * X))}, coords={"x": X}).to_netcdf("clean.nc")
+    tool("ncap2 -s c=pack(c) clean.nc data.nc")
+    remedy = refusal(trapeze).split("drop the mark with ")[1]
+    tool(remedy.replace("FILE", "data.nc"))
+    np.testing.assert_allclose(result(trapeze)[0, 0], np.sin(2 * np.pi * X), atol=2e-5)
+
+
 def test_interpolation_wraps_with_or_without_the_end_point(trapeze):
     errors = []
     for n, extra in ((24, 0), (24, 1), (48, 0)):
