@@ -73,7 +73,10 @@ static void exponential_less_identity(Matrix *a) {
     }
 }
 
-static void fill_equilibrium(const Case *c, const double velocity[3], double gamma[]) {
+static void fill_equilibrium(const Case *c, const Mode *mode, double gamma[]) {
+    double velocity[3];
+    for (int axis = 0; axis < 3; axis++)
+        velocity[axis] = mode->velocity[axis] / (double)c->steps;
     gamma[0] = 1;
     for (int j = 1; j < stencil_directions(c->scheme.lattice); j++) {
         Parts parts = equilibrium_parts(c->scheme.lattice, c->scheme.equilibrium, j, velocity);
@@ -97,14 +100,11 @@ static Mode mode_of(const Case *c) {
 
 /* With h = γφ + n and s_j = −i·e_j·k, the DBE reads
  *   φ′ = Σ s_l h_l + rate·(target − φ),   n_j′ = s_j h_j − γ_j Σ s_l h_l − n_j/τ. */
-static void fill_generator(const Case *c, const Mode *mode, Matrix *a) {
+static void fill_generator(const Case *c, const Mode *mode, const double gamma[], Matrix *a) {
     Stencil stencil = c->scheme.lattice;
     int directions = stencil_directions(stencil);
     double steps = (double)c->steps;
     double tau = mode->diffusivity * stencil_inverse_sound_speed_squared(stencil) / (steps * steps);
-    double u[3] = {mode->velocity[0] / steps, mode->velocity[1] / steps, mode->velocity[2] / steps};
-    double gamma[MAX_DIRECTIONS];
-    fill_equilibrium(c, u, gamma);
     double complex streaming[MAX_DIRECTIONS], advection = 0;
     for (int j = 0; j < directions; j++) {
         streaming[j] = 0;
@@ -136,7 +136,9 @@ static double complex final_amplitude(const Case *c, Matrix *generator) {
 ModeAmplitudes dbe_amplitudes(const Case *c) {
     Mode mode = mode_of(c);
     Matrix kinetic, continuum = {.size = DENSITY};
-    fill_generator(c, &mode, &kinetic);
+    double gamma[MAX_DIRECTIONS] = {0};
+    fill_equilibrium(c, &mode, gamma);
+    fill_generator(c, &mode, gamma, &kinetic);
     continuum.at[PHI][PHI] = kinetic.at[PHI][PHI];
     continuum.at[PHI][ONE] = kinetic.at[PHI][ONE];
     for (int axis = 0; axis < c->axes; axis++)

@@ -14,7 +14,7 @@ static void note_warning(const Plan *plan, int run, const char *warning, PlanWar
 }
 
 bool validate_runs(const Plan *plan, int threads, PlanWarnings *warnings, Error *error) {
-    Survey *survey = malloc(sizeof *survey);
+    Survey *survey = calloc(1, sizeof *survey);
     bool ok = survey || OUT_OF_MEMORY(error);
     for (int run = 0; ok && run < plan->run_count; run++) {
         Case *c = NULL;
