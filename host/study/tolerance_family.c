@@ -146,6 +146,26 @@ static bool survey_with_enough_steps(const Family *family, Pair *pair, Survey *s
     return accepted;
 }
 
+static bool only_relaxes(const Case *c) {
+    for (const Field *field = c->fields; field < c->fields + c->field_count; field++) {
+        const Source *source = &field->source;
+        const Expr *rate = source->coefficients[0].expr;
+        bool relaxes = source->kind == SOURCE_MODEL &&
+                       (source->model == MODEL_LINEAR || source->model == MODEL_DECAY) &&
+                       rate->kind == EXPR_NUMBER && rate->number >= 0;
+        if (source->kind != SOURCE_NONE && !relaxes)
+            return false;
+    }
+    return !c->scheme.naive;
+}
+
+/* A source must be resolved in time, unless all that it does is ring: over T steps that dies down
+ * by exp(−4T²/gentle), which is e⁻¹⁶ at the number given here. */
+static double steps_for_source(const Case *c, const Survey *survey) {
+    double gentle = (double)survey->gentle_steps;
+    return only_relaxes(c) ? fmin(gentle, 2 * sqrt(gentle)) : gentle;
+}
+
 static bool bound_by_stability(Family *family, int64_t own_scale, Error *error) {
     Bounds *bounds = &family->bounds;
     double scale = fmin((double)own_scale, scale_with_nodes(bounds, 0x1p14));
@@ -160,7 +180,7 @@ static bool bound_by_stability(Family *family, int64_t own_scale, Error *error) 
     double for_relaxation = sqrt(3 * LEAST_RELAXATIONS * diffusivity * (double)pair.steps);
     double for_speed = survey.speed / MOST_SPEED * (double)pair.steps;
     bounds->steps_per_scale = fmax(for_relaxation, for_speed) / (double)pair.scale;
-    bounds->least.steps = at_least(bounds->least.steps, (double)survey.gentle_steps);
+    bounds->least.steps = at_least(bounds->least.steps, steps_for_source(family->given, &survey));
     return true;
 }
 
