@@ -103,10 +103,11 @@ def dbe(folder: Path, rows: list[Row]) -> None:
 def landscape(folder: Path, rows: list[Row], best: list[Row]) -> None:
     figure = Figure(folder / "landscape.png", 960, 440)
     figure.script += """
-set multiplot layout 1,2 margins 0.09,0.88,0.15,0.9 spacing 0.09
+set multiplot layout 1,2 margins 0.11,0.87,0.2,0.88 spacing 0.12
 set logscale xy; set logscale cb; set view map; unset key; unset grid; set autoscale fix
-set xtics 16,2; set ytics 32,4; set xlabel "L"; set ylabel "T"; set format cb "10^{%T}"
-set cbrange [1e-7:1e-2]; set cblabel "L2 error"; set pm3d interpolate 4,4 corners2color geomean
+set xtics 16,2; set ytics (32, 128, 512, 2048, 8192, 32768); unset colorbox
+set xlabel "L"; set ylabel "T" offset 2.5; set format cb "10^{%T}"
+set cbrange [1e-7:1e-2]; set cblabel "L2 error"; set pm3d interpolate 8,8 corners2color geomean
 set palette defined (0 "#0d47a1", 1 "#7fb3e6", 2 "#fde3a7", 3 "#f08a4b", 4 "#b3300b") maxcolors 5
 """
     for name, mark in zip(COLOURS, best, strict=True):
@@ -119,6 +120,7 @@ set palette defined (0 "#0d47a1", 1 "#7fb3e6", 2 "#fde3a7", 3 "#f08a4b", 4 "#b33
 set title "{name}: L = {mark["nx"]}, T = {mark["steps"]}"
 set label 1 "" at {mark["nx"]},{mark["steps"]},1 point pointtype 7 pointsize 2 front
 splot {data} with pm3d
+set colorbox
 """
     figure.save()
 
