@@ -155,7 +155,9 @@ bool stage_next(const Search *search, Stage *stage, Error *error) {
         rehearse_if_first(search, stage);
         return true;
     }
-    double patience = fmin(PATIENT_WORK, search->bounds.most_work);
+    /* A better forecast is worth real work only where it might overturn the refusal. */
+    bool close = plan_judged(search, false, LONGEST_STRIDE * aim, stage);
+    double patience = fmin(close ? PATIENT_WORK : FREE_WORK, search->bounds.most_work);
     return (present > REHEARSAL * aim && plan_scout(search, present / REHEARSAL, stage) &&
             is_affordable(search, stage, patience)) ||
            refuse_out_of_reach(search, aim, error);
