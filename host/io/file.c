@@ -52,8 +52,9 @@ bool file_check_writable(const char *path, bool replace, Error *error) {
     if (exists && !replace)
         return REFUSE(error, "%s exists already; --force replaces it", path);
     File file;
-    char folder[PATH_MAX];
-    if (!name_file(path, &file) || (exists && access(path, W_OK) != 0) ||
+    char folder[PATH_MAX], draft[PATH_MAX];
+    if (!name_file(path, &file) || !join(draft, file.target, ".partial") ||
+        (access(draft, F_OK) != 0 && errno != ENOENT) || (exists && access(path, W_OK) != 0) ||
         access(folder_of(file.target, folder), W_OK | X_OK) != 0)
         return cannot("write", path, error);
     return true;
@@ -63,7 +64,8 @@ bool file_check_writable(const char *path, bool replace, Error *error) {
  * clusters have, gets none. */
 static bool open_locked(const File *file, const char *path, int flags, int *descriptor,
                         Error *error) {
-    for (;;) {
+    enum { MOST_TRIES = 100 };
+    for (int tries = 0; tries < MOST_TRIES; tries++) {
         int opened = open(path, O_RDWR | O_CLOEXEC | flags, 0666);
         if (opened < 0)
             return cannot("write", file->name, error);
@@ -79,6 +81,14 @@ static bool open_locked(const File *file, const char *path, int flags, int *desc
         }
         close(opened);
     }
+    return FAIL(error, "cannot write %s: it keeps being replaced", file->name);
+}
+
+/* What was private stays private. */
+static void keep_permissions(const File *file) {
+    struct stat old;
+    if (file->replaced >= 0 && fstat(file->replaced, &old) == 0)
+        fchmod(file->descriptor, old.st_mode & ACCESSPERMS);
 }
 
 /* Only the holder of the draft's lock renames it, and that lock follows the file to its name. */
@@ -93,6 +103,7 @@ bool file_draft(const char *path, bool replace, File *file, Error *error) {
         return false;
     if (file_exists(path) && !open_locked(file, file->target, 0, &file->replaced, error))
         return false;
+    keep_permissions(file);
     return file_size(file) == 0 || ftruncate(file->descriptor, 0) == 0 ||
            cannot("write", path, error);
 }

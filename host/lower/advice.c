@@ -92,6 +92,7 @@ static void advise_unstable(const Findings *findings, int k) {
         }
         factor *= 1 + tries % 2;
     }
+    text_format(findings->survey->stable_with, sizeof findings->survey->stable_with, "%s", remedy);
     warn(findings,
          "\"%s\" will blow up: the scheme is unstable at a lattice velocity of %.3g and a cell "
          "Peclet number of %.3g; use %s",

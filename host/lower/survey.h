@@ -24,8 +24,9 @@ enum { MAX_WARNINGS = 64, WARNING_SIZE = 512 };
 typedef struct {
     double speed; /* the largest component of the velocity */
     FieldSurvey fields[MAX_FIELDS];
-    bool unstable;        /* the lattice itself is expected to blow up */
-    int64_t gentle_steps; /* the fewest steps at which no source is stiff at the start */
+    bool unstable;         /* the lattice itself is expected to blow up */
+    char stable_with[256]; /* if so, what to use instead */
+    int64_t gentle_steps;  /* the fewest steps at which no source is stiff at the start */
     int warning_count;
     char warnings[MAX_WARNINGS][WARNING_SIZE]; /* each says what will go wrong and what to change;
                                                   those of `unstable` come first */

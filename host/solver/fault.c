@@ -30,8 +30,12 @@ static void append_moment(const Case *c, Fault fault, Error *error) {
 static void append_transport_remedy(const Solver *solver, int field, Error *error) {
     const double safe_speed = 0.25, safe_peclet = 2;
     double speed = solver->survey.speed, peclet = solver->survey.fields[field].cell_peclet;
+    if (solver->survey.unstable) {
+        error_append(error, "use %s", solver->survey.stable_with);
+        return;
+    }
     if (speed > safe_speed)
-        error_append(error, "the flow crosses %.3g cells in a step, so use at least %.0f steps%s",
+        error_append(error, "the flow crosses %.3g cells in a step, so use at least %.15g steps%s",
                      speed, ceil((double)solver->c->steps * speed / safe_speed),
                      peclet > safe_peclet ? "; " : "");
     if (peclet > safe_peclet)
@@ -109,9 +113,18 @@ bool fault_unstable(Solver *solver, int field, const Texture *texture, Error *er
     append_moment(c, fault, error);
     error_append(error, "; ");
     if (overshoots)
-        error_append(error, "use scheme.integration: trapezoidal, or at least %.0f steps",
+        error_append(error, "use scheme.integration: trapezoidal, or at least %.15g steps",
                      ceil((double)c->steps * -solver->survey.fields[field].slope.min));
     else
         append_transport_remedy(solver, field, error);
+    return keep(solver, error);
+}
+
+bool fault_too_large(Solver *solver, int field, Norms norms, Error *error) {
+    error_set(error, STATUS_FAILED, NULL,
+              "\"%s\" has reached %.3g at step %lld, t = %.6g, which is too large to be summed; "
+              "end the run sooner, or use larger units",
+              solver->c->fields[field].name, fmax(norms.max, -norms.min),
+              (long long)solver->captured_step, case_time(solver->c, solver->captured_step));
     return keep(solver, error);
 }

@@ -57,7 +57,7 @@ static bool check_output(const RunOptions *options, const Plan *plan, Error *err
                       "again with --force and without --resume",
                       plan->checkpoint, options->output);
     if (file_check_writable(options->output, replace || plan->records > 0, error))
-        return !has_checkpoint || file_check_writable(plan->checkpoint, true, error);
+        return file_check_writable(plan->checkpoint, true, error);
     if (has_checkpoint && error->status == STATUS_BAD_INPUT)
         error_append(error, ", and --resume goes on with it");
     return false;

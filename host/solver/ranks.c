@@ -166,13 +166,17 @@ static bool relay_block(Ranks *ranks, const Relay *relay, Layers layers, void *b
                         int to, bool ok, Error *error) {
     int rank = ranks_world(ranks).rank;
     size_t bytes = (size_t)layers.count * relay->layer_bytes;
-    if (rank == from)
+    int64_t in_slab = layers.first - ranks_slab(ranks, rank, relay->layers).first;
+    const char *data = block;
+    if (rank == from && relay->held)
+        data = (const char *)relay->held + (size_t)in_slab * relay->layer_bytes;
+    else if (rank == from)
         ok = ok && relay->fill(relay->context, layers, block, error);
     if (ranks && rank == from && rank != to)
-        ranks->transport->send(block, bytes, to);
+        ranks->transport->send(data, bytes, to);
     if (ranks && rank == to && rank != from)
         ranks->transport->receive(block, bytes, from);
-    return ok && (rank != to || relay->drain(relay->context, layers, block, error));
+    return ok && (rank != to || relay->drain(relay->context, layers, data, error));
 }
 
 static bool relay_slabs(Ranks *ranks, const Relay *relay, bool to_root, Error *error) {

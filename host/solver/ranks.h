@@ -44,8 +44,9 @@ typedef struct {
     int64_t layers;
     size_t layer_bytes;
     bool (*fill)(void *context, Layers layers, void *block, Error *error);
-    bool (*drain)(void *context, Layers layers, void *block, Error *error);
+    bool (*drain)(void *context, Layers layers, const void *block, Error *error);
     void *context;
+    const void *held; /* for a gather, in place of `fill`: this rank's layers, ready in memory */
 } Relay;
 
 bool ranks_gather(Ranks *ranks, const Relay *relay, Error *error);

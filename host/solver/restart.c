@@ -28,7 +28,7 @@ static bool read_lattice(void *context, Layers layers, void *block, Error *error
     return solver->backend->read_state(solver->lattice, layers, block, error);
 }
 
-static bool write_lattice(void *context, Layers layers, void *block, Error *error) {
+static bool write_lattice(void *context, Layers layers, const void *block, Error *error) {
     const Solver *solver = ((Transfer *)context)->solver;
     return solver->backend->write_state(solver->lattice, layers, block, error);
 }
@@ -37,7 +37,7 @@ static bool read_checkpoint(void *context, Layers layers, void *block, Error *er
     return checkpoint_read_next(((Transfer *)context)->checkpoint, layers.count, block, error);
 }
 
-static bool write_checkpoint(void *context, Layers layers, void *block, Error *error) {
+static bool write_checkpoint(void *context, Layers layers, const void *block, Error *error) {
     return checkpoint_append(((Transfer *)context)->checkpoint, layers.count, block, error);
 }
 
@@ -46,8 +46,8 @@ bool restart_save(Solver *solver, const char *path, Error *error) {
     bool root = ranks_is_root(ranks);
     CheckpointInfo info = describe(solver);
     Transfer transfer = {.solver = solver};
-    Relay relay = {info.layers, state_layer_bytes(solver), read_lattice, write_checkpoint,
-                   &transfer};
+    Relay relay = {
+        info.layers, state_layer_bytes(solver), read_lattice, write_checkpoint, &transfer, NULL};
     bool ok =
         ranks_agree(ranks, !root || checkpoint_create(path, &info, &transfer.checkpoint, error),
                     error) &&
@@ -71,8 +71,8 @@ bool restart_load(Solver *solver, const char *path, Error *error) {
     Ranks *ranks = solver->ranks;
     CheckpointInfo info = describe(solver);
     Transfer transfer = {.solver = solver};
-    Relay relay = {info.layers, state_layer_bytes(solver), read_checkpoint, write_lattice,
-                   &transfer};
+    Relay relay = {
+        info.layers, state_layer_bytes(solver), read_checkpoint, write_lattice, &transfer, NULL};
     bool ok = !ranks_is_root(ranks) ||
               open_checkpoint(solver->c, path, &info, &transfer.checkpoint, error);
     ok = ranks_agree(ranks, ok, error) && ranks_scatter(ranks, &relay, error);

@@ -64,15 +64,7 @@ typedef struct {
     double divisor;
 } Variable;
 
-static bool copy_block(void *context, Layers layers, void *block, Error *error) {
-    (void)error;
-    const Variable *variable = context;
-    memcpy(block, variable->values + offset_in_slab(variable->solver, layers),
-           (size_t)layers.count * field_layer_bytes(variable->solver));
-    return true;
-}
-
-static bool append_block(void *context, Layers layers, void *block, Error *error) {
+static bool append_block(void *context, Layers layers, const void *block, Error *error) {
     const Variable *variable = context;
     return result_append(variable->writer, block,
                          (size_t)(layers.count * variable->solver->layer_nodes), variable->divisor,
@@ -81,8 +73,11 @@ static bool append_block(void *context, Layers layers, void *block, Error *error
 
 static bool write_variable(Variable variable, Error *error) {
     const Solver *solver = variable.solver;
-    Relay relay = {problem_layers(solver->problem), field_layer_bytes(solver), copy_block,
-                   append_block, &variable};
+    Relay relay = {.layers = problem_layers(solver->problem),
+                   .layer_bytes = field_layer_bytes(solver),
+                   .drain = append_block,
+                   .context = &variable,
+                   .held = variable.values};
     return ranks_gather(solver->ranks, &relay, error);
 }
 

@@ -53,7 +53,9 @@ static bool measure_field(Solver *solver, int field, bool with_error, Norms *nor
     for (int64_t layer = 0; layer < solver->placed.slab.count; layer++)
         *norms = norms_merge(*norms, solver->layer_norms[layer]);
     ranks_hand_on(solver->ranks, norms, sizeof *norms, true);
-    return true;
+    bool finite =
+        isfinite(norms->total.high) && (!with_error || isfinite(norms->squared_error.high));
+    return finite || fault_too_large(solver, field, *norms, error);
 }
 
 bool solver_measure(Solver *solver, Error *error) {

@@ -54,7 +54,7 @@ def test_nothing_is_replaced_without_force_or_by_bad_input(run):
     assert files() != before
 
 
-@pytest.mark.parametrize("path", ["missing/r.nc", ".", "case.yaml/r.nc", "n" * 300])
+@pytest.mark.parametrize("path", ["missing/r.nc", ".", "case.yaml/r.nc", "n" * 300, "n" * 240])
 def test_an_unwritable_path_is_found_before_the_run(run, path):
     endless = ("--set", "time.steps=1e9")
     assert "cannot write" in run("-o", path, *endless, status=1, timeout=60).stderr
@@ -80,6 +80,11 @@ def test_a_missing_root_is_named_and_earlier_snapshots_stay(run):
     assert '"phi" has no root at step 49 of 100, t = 0.98, x = 0, y = 0; try 400 steps' in message
     with netcdf.Dataset("case.nc") as result:
         assert result["phi"][:, 0, 0].tolist() == pytest.approx([1, 1.25, 5 / 3, 2.5, 5], rel=0.02)
+
+
+def test_a_mean_that_overflows_is_no_success(run):
+    huge = ("--set", "fields.phi={diffusivity: 0.01, initial: 1e307}")
+    assert "too large to be summed" in run(*huge, status=1).stderr
 
 
 def test_a_full_disk_leaves_whole_snapshots_and_an_older_result(run):

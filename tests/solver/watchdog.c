@@ -41,7 +41,7 @@ Test(watchdog, stops_a_short_run_at_its_end) {
 
 Test(watchdog, stops_a_front_at_a_high_peclet_number) {
     assert_contains(expect_stopped(CASE(square, "U=0.3", "M=0.003", "scheme.magic=1/12"), 1024),
-                    "Peclet number is 100");
+                    "scheme.magic: 1/4");
 }
 
 Test(watchdog, stops_an_instability_that_the_source_keeps_finite) {
@@ -98,4 +98,15 @@ Test(watchdog, lets_a_rough_wall_drive_the_field) {
 Test(watchdog, lets_a_flow_pile_the_field_up_against_a_wall) {
     cr_assert_gt(
         expect_finished(CASE(square, "U=0.1", "M=0.001", "fields.phi.boundary={x: no-flux}")), 5);
+}
+
+Test(watchdog, stops_a_velocity_that_was_set_too_fast) {
+    static double fast[32 * 32], still[32 * 32];
+    for (int node = 0; node < 32 * 32; node++)
+        fast[node] = 0.9;
+    Error error;
+    Solver *solver = solver_of(CASE(square, "U=0"), 1);
+    expect_ok(solver_set_velocity(solver, (const double *[]){fast, still, NULL}, &error));
+    cr_assert_not(solver_advance(solver, 2048, &error));
+    assert_contains(error.message, "the flow crosses 0.9 cells in a step");
 }

@@ -9,6 +9,7 @@ Test(file, a_draft_replaces_nothing_until_it_is_published) {
     Error error;
     File file;
     write_file("a", "old");
+    chmod("a", 0600);
     write_file("a.partial", "left by a killed run");
     cr_assert(file_draft("a", true, &file, &error) && file_write(&file, 0, "new", 3, &error));
     cr_assert_str_eq(read_file("a", NULL), "old");
@@ -16,6 +17,8 @@ Test(file, a_draft_replaces_nothing_until_it_is_published) {
     file_close(&file);
     cr_assert_str_eq(read_file("a", NULL), "new");
     cr_assert_not(file_exists("a.partial"));
+    struct stat found;
+    cr_assert(stat("a", &found) == 0 && (found.st_mode & ACCESSPERMS) == 0600);
 }
 
 Test(file, a_path_has_one_writer_before_and_after_it_is_published) {
