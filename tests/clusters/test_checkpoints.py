@@ -180,3 +180,13 @@ def test_a_refusal_touches_nothing(run, change, flags, reason):
     before = files()
     assert reason in run(*flags, status=2).stderr
     assert files() == before
+
+
+def test_a_state_of_several_blocks_resumes_with_the_same_bits(run):
+    large = ("--set", "domain={size: [3.01, 2.03], nodes: [301, 203]}", "--set", "time.end=0.004")
+    large += ("--set", "time.steps=16", "--set", "output.snapshots=16", "--json")
+    limit = (6 << 20, 6 << 20)
+    run(*large, status=1, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, limit))
+    assert json.loads(run(*large, "--resume").stdout)["resumed_from_step"] == 11
+    run(*large, "-o", "unbroken.nc")
+    assert RESULT.read_bytes() == Path("unbroken.nc").read_bytes()
