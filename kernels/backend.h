@@ -64,6 +64,7 @@ typedef struct {
 typedef struct {
     char description[256]; /* such as "AVX2" or "NVIDIA A100, sm_80" */
     double free_bytes;     /* of the memory that holds the densities */
+    int count;             /* of the back end's devices */
 } Device;
 
 /* Bytes that a lattice takes, a snapshot included. */

@@ -12,7 +12,9 @@
     /* Setting up */ \
     X(check) \
     X(new) \
-    /* The machine */
+    /* The machine */ \
+    X(bench) \
+    X(doctor)
 // clang-format on
 
 #define DECLARATION(name) extern const Command name##_command;

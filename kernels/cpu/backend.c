@@ -226,6 +226,7 @@ static int threads(const Lattice *handle) {
 static bool probe(Variant variant, Device *found, Error *error) {
     Variant wished;
     text_format(found->description, sizeof found->description, "%s", variant_description(variant));
+    found->count = 1;
     found->free_bytes = machine_free_memory();
     return variant_default(&wished, error);
 }

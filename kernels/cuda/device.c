@@ -76,7 +76,7 @@ bool cuda_probe(int wanted, Device *found, Error *error) {
     text_format(found->description, sizeof found->description, "%s, sm_%d, driver for CUDA %d.%d",
                 properties.name, architecture, driver / 1000, driver % 1000 / 10);
     found->free_bytes = (double)available;
-    return true;
+    return CHECK(cudaGetDeviceCount(&found->count));
 }
 
 bool cuda_own_device(Owner *owner, void *pointer, size_t bytes, Error *error) {

@@ -1,0 +1,30 @@
+"""The problem in py-pde: central differences, with explicit Euler or Runge-Kutta steps."""
+
+import time
+
+import pde
+from problem import DIFFUSIVITY, RATE, VELOCITY, Outcome, Run, initial_field
+
+
+class PyPde:
+    """One grid with its stepper. `backend` is numba, which compiles, or numpy, which does not."""
+
+    def __init__(self, run: Run, solver: str, backend: str) -> None:
+        self.run = run
+        shift = 0.5 / run.nodes  # puts the cells' centres on our nodes
+        self.grid = pde.CartesianGrid([(-shift, 1 - shift)] * 2, [run.nodes] * 2, periodic=True)
+        right_side = f"{DIFFUSIVITY}*laplace(c) - {VELOCITY}*d_dx(c) + {RATE}*c*(1 - c*c)"
+        kind = {"euler": pde.EulerSolver, "runge-kutta": pde.RungeKuttaSolver}[solver]
+        self.stepper = kind(pde.PDE({"c": right_side}), backend=backend).make_stepper(
+            self.initial(), dt=1 / run.total_steps
+        )
+        self.stepper(self.initial(), 0, 1 / run.total_steps)
+
+    def initial(self) -> pde.ScalarField:
+        return pde.ScalarField(self.grid, initial_field(self.run.nodes).T.copy())
+
+    def solve(self) -> Outcome:
+        state = self.initial()
+        began = time.perf_counter()
+        self.stepper(state, 0, self.run.steps / self.run.total_steps)
+        return Outcome(state.data.T, time.perf_counter() - began)

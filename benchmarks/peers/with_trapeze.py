@@ -1,0 +1,36 @@
+"""The problem in trapeze, as a user runs it."""
+
+import json
+import subprocess
+import tempfile
+from pathlib import Path
+
+import netCDF4
+import numpy as np
+from problem import Outcome, Run
+
+CASE = Path(__file__).resolve().parents[2] / "cases" / "paper" / "allen_cahn.yaml"
+TYPED = "fields.phi.source=Da*Fo*phi*(1 - phi^2)"
+
+
+class Trapeze:
+    def __init__(self, program: str, threads: int) -> None:
+        self.program = program
+        self.flags = ["--backend", "cpu", "--threads", str(threads), "--json", "--quiet"]
+
+    def call(self, *words: str) -> dict:
+        command = [self.program, *words, *self.flags]
+        return json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
+
+    def copy_bandwidth(self) -> float:
+        report = self.call("bench", "--size", "64", "--precision", "double", "--repeats", "1")
+        return 1e9 * report["copy_gb_per_second"]
+
+    def solve(self, run: Run, *overrides: str) -> Outcome:
+        time = f"time={{end: {run.steps}/{run.total_steps}, steps: {run.steps}}}"
+        settings = (f"L={run.nodes}", time, "output.snapshots=1", *overrides)
+        with tempfile.TemporaryDirectory() as folder:
+            output = str(Path(folder, "result.nc"))
+            summary = self.call("run", str(CASE), "-o", output, *(f"--set={s}" for s in settings))
+            with netCDF4.Dataset(output) as result:
+                return Outcome(np.asarray(result["phi"][-1]), summary["seconds"])

@@ -1,0 +1,158 @@
+/* trapeze doctor */
+#include <netcdf_meta.h>
+#include <stdio.h>
+
+#include "host/base/json.h"
+#include "host/base/machine.h"
+#include "host/base/text.h"
+#include "host/cli/command.h"
+#include "host/plot/gnuplot.h"
+#include "host/solver/launcher.h"
+#include "host/study/self_check.h"
+#include "host/study/timing.h"
+
+#ifdef __clang__
+#define COMPILER __VERSION__
+#else
+#define COMPILER "GCC " __VERSION__
+#endif
+
+typedef struct {
+    const Arguments *arguments;
+    json_t *backends;
+    int failures;
+} Doctor;
+
+/* As it is found out, so that a driver that hangs shows where. */
+#define SAY(doctor, ...) (void)((doctor)->arguments->json || (printf(__VA_ARGS__), fflush(stdout)))
+
+static json_t *describe_build(const Doctor *doctor) {
+    bool cuda = backend_cuda()->create != NULL, mpi = launcher_has_mpi();
+    bool gnuplot = gnuplot_available();
+    double memory = machine_free_memory();
+    SAY(doctor, "trapeze %s, built by %s with netCDF %s, %s CUDA, %s MPI\n", TRAPEZE_VERSION,
+        COMPILER, NC_VERSION, cuda ? "with" : "without", mpi ? "with" : "without");
+    SAY(doctor, "%d threads, %s of memory free, %s\n", machine_threads(),
+        text_of_bytes(memory).text,
+        gnuplot ? "gnuplot found" : "no gnuplot (install it for pictures)");
+    return json_pack("{ss ss ss sb sb sb si so}", "version", TRAPEZE_VERSION, "compiler", COMPILER,
+                     "netcdf", NC_VERSION, "cuda", cuda, "mpi", mpi, "gnuplot", gnuplot, "threads",
+                     machine_threads(), "free_memory_bytes", json_finite(memory));
+}
+
+static json_t *list_devices(const Doctor *doctor, const Backend *backend, const Device *first) {
+    json_t *devices = json_array();
+    for (int index = 0; index < first->count; index++) {
+        Device device = *first;
+        Error error;
+        if (index > 0 && !backend->probe(index, &device, &error))
+            text_format(device.description, sizeof device.description, "unusable: %.200s",
+                        error.message);
+        SAY(doctor, "%s%s: %s\n", index ? "" : "\n", backend->name, device.description);
+        json_array_append_new(devices, json_text(device.description));
+    }
+    return devices;
+}
+
+static json_t *run_checks(Doctor *doctor, const SolverOptions *options) {
+    json_t *checks = json_array();
+    for (int index = 0; index < SELF_CHECK_COUNT; index++) {
+        double deviation = NAN;
+        Error error = {0};
+        bool right = self_check_run(index, options, &deviation, &error);
+        if (right)
+            SAY(doctor, "  %-27s right to %.0e\n", self_check_name(index), fmax(deviation, 1e-16));
+        else
+            SAY(doctor, "  %-27s FAILED: %s\n", self_check_name(index), error.message);
+        doctor->failures += !right;
+        json_array_append_new(checks, json_pack("{ss sb so so*}", "name", self_check_name(index),
+                                                "ok", right, "deviation", json_finite(deviation),
+                                                "cause", right ? NULL : json_text(error.message)));
+    }
+    return checks;
+}
+
+static void measure_speed(Doctor *doctor, const SolverOptions *solver, json_t *entry) {
+    int64_t size = solver->backend == backend_cuda() ? 4096 : 2048;
+    Timing timing = {.workload = {.size = size, .lattice = D2Q9}};
+    TimingOptions options = {.solver = *solver, .repeats = 3, .seconds = 0.2};
+    double bandwidth = 0;
+    Error error;
+    if (!time_workloads(&timing, 1, &options, &bandwidth, &error)) {
+        SAY(doctor, "  %-27s FAILED: %s\n", "speed", error.message);
+        json_object_set_new(entry, "cause", json_text(error.message));
+        doctor->failures++;
+        return;
+    }
+    double share = timing_traffic(&timing) / bandwidth;
+    SAY(doctor, "  %-27s %.0f MLUPS at %lld², %.2f of the copy bandwidth (%.1f GB/s)\n", "speed",
+        timing.median, (long long)size, share, bandwidth / 1e9);
+    json_object_set_new(entry, "mlups", json_finite(timing.median));
+    json_object_set_new(entry, "share_of_copy", json_finite(share));
+}
+
+static void examine(Doctor *doctor, const Backend *backend, bool timed, bool required) {
+    Device device;
+    Error error;
+    bool available = backend->probe(0, &device, &error);
+    json_t *entry = json_pack("{ss sb}", "backend", backend->name, "available", available);
+    if (available) {
+        SolverOptions options = {.backend = backend, .threads = doctor->arguments->threads};
+        int failures = doctor->failures;
+        json_object_set_new(entry, "devices", list_devices(doctor, backend, &device));
+        json_object_set_new(entry, "checks", run_checks(doctor, &options));
+        if (timed && failures == doctor->failures)
+            measure_speed(doctor, &options, entry);
+    } else {
+        SAY(doctor, "\n%s: not available: %s\n", backend->name, error.message);
+        json_object_set_new(entry, "cause", json_text(error.message));
+        doctor->failures += required;
+    }
+    json_array_append_new(doctor->backends, entry);
+}
+
+static int run_doctor(const Arguments *arguments, Error *error) {
+    static const char *const vector_units[] = {"avx512", "avx2", "baseline"};
+    Doctor doctor = {arguments, json_array(), 0};
+    json_t *report = describe_build(&doctor);
+    bool timed = !flag_value(arguments, "no-speed");
+    for (size_t i = 0; arguments->backend != BACKEND_CUDA && i < 3; i++) {
+        const Backend *variant = backend_cpu_variant(vector_units[i]);
+        if (variant)
+            examine(&doctor, variant, timed && variant == backend_cpu(), true);
+    }
+    if (arguments->backend != BACKEND_CPU)
+        examine(&doctor, backend_cuda(), timed, arguments->backend == BACKEND_CUDA);
+    json_object_set_new(report, "backends", doctor.backends);
+    json_object_set_new(report, "ok", json_boolean(doctor.failures == 0));
+    if (!arguments->json)
+        json_decref(report);
+    else if (!print_json(report, error))
+        return (int)error->status;
+    if (doctor.failures == 0) {
+        SAY(&doctor, "\nEvery back end found gives the right results.\n");
+        return STATUS_OK;
+    }
+    error_set(error, STATUS_FAILED, NULL, "%d of the checks failed; standard output says why",
+              doctor.failures);
+    return STATUS_FAILED;
+}
+
+static const Flag flags[] = {
+    {"no-speed", 0, NULL, "Check the results only, as on a shared login node"},
+    {NULL, 0, NULL, NULL},
+};
+
+const Command doctor_command = {
+    .name = "doctor",
+    .operands = "",
+    .summary = "Show what this build and machine offer, and check each back end",
+    .details =
+        "Runs small cases whose results are known to round-off on each vector unit of the CPU "
+        "and on the first GPU, then times the paper's Allen-Cahn problem. A back end that is "
+        "missing is a failure only if --backend names it.",
+    .example = "trapeze doctor --backend cuda",
+    .takes = TAKES_BACKEND | TAKES_THREADS | TAKES_JSON,
+    .flags = flags,
+    .run = run_doctor,
+};
