@@ -29,15 +29,7 @@ static bool is_same_file(const char *a, const char *b) {
 
 static bool name_output(Job *job, Error *error) {
     const char *path = job->arguments.operands[0];
-    const char *given = flag_value(&job->arguments, "output");
-    const char *name = strrchr(path, '/') ? strrchr(path, '/') + 1 : path;
-    const char *dot = strrchr(name, '.');
-    bool has_extension = dot && dot > name && dot[1 + strspn(dot + 1, "0123456789")] != '\0';
-    text_format(job->output, sizeof job->output, "%.*s.nc",
-                (int)(has_extension ? (size_t)(dot - name) : strlen(name)), name);
-    job->options.output = given ? given : job->output;
-    if (given && !given[0])
-        return REFUSE(error, "--output needs the name of a file");
+    job->options.output = output_name(&job->arguments, ".nc", job->output);
     return !is_same_file(path, job->options.output) ||
            REFUSE(error, "the output, %s, is the case itself; choose another with -o",
                   job->options.output);

@@ -183,8 +183,8 @@ def test_a_refusal_touches_nothing(run, change, flags, reason):
 
 
 def test_a_state_of_several_blocks_resumes_with_the_same_bits(run):
-    large = ("--set", "domain={size: [3.01, 2.03], nodes: [301, 203]}", "--set", "time.end=0.004")
-    large += ("--set", "time.steps=16", "--set", "output.snapshots=16", "--json")
+    large = ["--set", "domain={size: [3.01, 2.03], nodes: [301, 203]}", "--set", "time.end=0.004"]
+    large += ["--set", "time.steps=16", "--set", "output.snapshots=16", "--json"]
     limit = (6 << 20, 6 << 20)
     run(*large, status=1, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, limit))
     assert json.loads(run(*large, "--resume").stdout)["resumed_from_step"] == 11

@@ -123,8 +123,8 @@ def test_1_to_4_ranks_give_the_same_bits_on_the_emulated_gpu(mpirun, emulated, n
     ["fields.phi.source=9*phi^2*(x > 0.8)", "velocity=[3.7]", "fields.phi.initial=sqrt(0.9 - x)"],
 )
 def test_a_failure_on_one_rank_gives_the_one_message_of_a_single_process(mpirun, program, change):
-    flags = ("line.yaml", "--force", "--quiet", "--set", "fields.phi.initial=1 + noise(1)")
-    flags += ("--set", "fields.phi.source=0", "--set", "scheme={}", "--set", change)
+    flags = ["line.yaml", "--force", "--quiet", "--set", "fields.phi.initial=1 + noise(1)"]
+    flags += ["--set", "fields.phi.source=0", "--set", "scheme={}", "--set", change]
     alone = subprocess.run([program, "run", *flags], capture_output=True, text=True, check=False)
     assert alone.returncode in (1, 2)
     together = mpirun(3, *flags, status=alone.returncode).stderr
