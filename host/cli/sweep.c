@@ -55,19 +55,6 @@ static bool read_pair(const char *text, char between, int pair[2]) {
     return true;
 }
 
-static Path folder_name(const Arguments *arguments) {
-    const char *given = flag_value(arguments, "output"), *file = arguments->operands[0];
-    const char *slash = strrchr(file, '/'), *name = slash ? slash + 1 : file;
-    const char *dot = strrchr(name, '.');
-    Path path;
-    if (given)
-        text_format(path.text, sizeof path.text, "%s", given);
-    else
-        text_format(path.text, sizeof path.text, "%.*s.sweep",
-                    (int)(dot && dot != name ? (size_t)(dot - name) : strlen(name)), name);
-    return path;
-}
-
 bool sweep_validate(const Sweep *sweep, Error *error) {
     const Plan *plan = &sweep->plan;
     int threads = sweep->arguments->threads > 0 ? sweep->arguments->threads : machine_threads();
@@ -217,7 +204,10 @@ static int dispatch(Sweep *sweep, Error *error) {
 }
 
 static int run(const Arguments *arguments, Error *error) {
-    Sweep sweep = {arguments, folder_name(arguments), .folder = {.locks = -1}};
+    Sweep sweep = {.arguments = arguments, .folder = {.locks = -1}};
+    Path name;
+    text_format(sweep.path.text, sizeof sweep.path.text, "%s",
+                output_name(arguments, ".sweep", name.text));
     if (flag_value(arguments, "task"))
         catch_stop_signals(); /* the warning of a short time limit can come at once */
     Case *c = NULL;

@@ -114,6 +114,19 @@ static bool print_scripts(const Sweep *sweep, const JobRequest *request, const Q
     return ok;
 }
 
+/* A dry run also works where there is no Slurm to ask. */
+static bool find_largest_array(const Arguments *arguments, int *tasks, Error *error) {
+    if (!flag_value(arguments, "dry-run"))
+        return slurm_largest_array(tasks, error);
+    Error unanswered;
+    if (!slurm_largest_array(tasks, &unanswered)) {
+        *tasks = SLURM_DEFAULT_ARRAY;
+        print_note(arguments, "assuming arrays of up to %d tasks, since %s", *tasks,
+                   unanswered.message);
+    }
+    return true;
+}
+
 static bool send_missing(Sweep *sweep, const JobRequest *request, const Queue *queue,
                          Submission *submission, Error *error) {
     bool dry_run = flag_value(sweep->arguments, "dry-run");
@@ -125,7 +138,9 @@ static bool send_missing(Sweep *sweep, const JobRequest *request, const Queue *q
         print_note(sweep->arguments, "nothing to submit");
         return print_submission(sweep, submission, queued, error);
     }
-    if (!jobs_share_out(&sweep->plan, request, submission, error))
+    int largest_array = 0;
+    if (!find_largest_array(sweep->arguments, &largest_array, error) ||
+        !jobs_share_out(&sweep->plan, request, largest_array, submission, error))
         return false;
     if (dry_run)
         return print_scripts(sweep, request, queue, submission, error);

@@ -38,7 +38,7 @@ static void append_isolines(Extent errors, Text *script) {
     text_append(script,
                 "set contour base\nunset surface\nset cntrparam levels incremental %g,%g,%g\n"
                 "set table $isolines\nsplot $runs using 1:2:3\nunset table\n",
-                errors.low, spacing, errors.high);
+                errors.low, spacing, errors.high - spacing);
 }
 
 /* Where the error passes 10^decade, along `count` runs of an edge. */
@@ -140,10 +140,10 @@ Chart chart_of_landscape(const Results *results, int field, int series) {
     mark_cheapest(results, field, series, &chart.script);
     text_append(&chart.script,
                 "plot $runs using 1:2 with points pointtype 7 pointsize 0.2 linecolor rgb "
-                "'#c3c9d1' title 'a run', $isolines using 1:2:3 with lines linewidth 2.5 palette "
+                "'#c3c9d1' notitle, $isolines using 1:2:3 with lines linewidth 2.5 palette "
                 "notitle, keyentry with points pointtype 7 pointsize 0.9 linecolor rgb '#b3261e' "
                 "title 'cheapest pair'%s\n",
-                results->failed ? ", $runs using 1:($4 ? $2 : NaN) with points pointtype 2 "
+                results->failed ? ", $runs using 1:($4 > 0 ? $2 : NaN) with points pointtype 2 "
                                   "linecolor rgb '#1c2127' title 'failed'"
                                 : "");
     return chart;

@@ -39,13 +39,11 @@ static int useful_tasks(const Plan *plan, const RunList *list) {
     return (int)fmin(ceil(total / heaviest), MOST_BY_DEFAULT);
 }
 
-bool jobs_share_out(const Plan *plan, const JobRequest *request, Submission *submission,
-                    Error *error) {
-    int count = submission->list.count, allowed = count;
-    if (count > 0 && slurm_available() && !slurm_largest_array(&allowed, error))
-        return false;
+bool jobs_share_out(const Plan *plan, const JobRequest *request, int largest_array,
+                    Submission *submission, Error *error) {
+    int count = submission->list.count;
     int wanted = request->tasks > 0 ? request->tasks : useful_tasks(plan, &submission->list);
-    submission->task_count = (int)fmin(wanted, fmin(allowed, count));
+    submission->task_count = (int)fmin(wanted, fmin(largest_array, count));
     submission->tasks = calloc((size_t)count + 1, sizeof *submission->tasks);
     if (!submission->tasks)
         return OUT_OF_MEMORY(error);

@@ -15,8 +15,8 @@ typedef struct {
 bool jobs_check_option(const char *option, Error *error);
 
 /* Shares submission->list out over tasks. The caller frees submission->tasks. */
-bool jobs_share_out(const Plan *plan, const JobRequest *request, Submission *submission,
-                    Error *error);
+bool jobs_share_out(const Plan *plan, const JobRequest *request, int largest_array,
+                    Submission *submission, Error *error);
 
 /* The report job also waits for the arrays in the queue. An empty list gives that job alone. */
 bool jobs_submit(const Folder *folder, const JobRequest *request, const Queue *queue,

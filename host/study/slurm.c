@@ -32,11 +32,10 @@ static long setting(const char *configuration, const char *name, long otherwise)
 }
 
 bool slurm_largest_array(int *tasks, Error *error) {
-    enum { SLURM_DEFAULT = 1001 };
     ProcessOutput answer = {0};
     bool ok = ask((const char *const[]){"scontrol", "show", "config", NULL}, &answer, error);
     if (ok) {
-        long size = setting(answer.out.data, "MaxArraySize", SLURM_DEFAULT);
+        long size = setting(answer.out.data, "MaxArraySize", SLURM_DEFAULT_ARRAY);
         long lower = setting(answer.out.data, "max_array_tasks", size);
         *tasks = (int)(lower < size ? lower : size);
     }

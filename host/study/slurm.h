@@ -9,6 +9,8 @@
 
 bool slurm_available(void);
 
+enum { SLURM_DEFAULT_ARRAY = 1001 };
+
 /* The most tasks that the site allows in one array. */
 bool slurm_largest_array(int *tasks, Error *error);
 

@@ -6,9 +6,10 @@ import json
 import time
 from html.parser import HTMLParser
 from pathlib import Path
+from typing import Any
 
 # The paper's linear problem on one axis: a cosine that decays as it travels.
-LINEAR = {
+LINEAR: dict[str, Any] = {
     "parameters": {"L": 32, "T": 512, "Fo": 1e-3, "Pe": 0},
     "domain": {"size": [1], "nodes": ["L"]},
     "time": {"end": 1, "steps": "T"},

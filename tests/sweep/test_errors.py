@@ -205,8 +205,8 @@ def test_dbe_refuses_any_other_problem(refusal, change, cause):
 
 def test_a_lucky_pair_is_not_the_cheapest(sweep):
     """The rows of the paper's landscape that hold its two answers, and a luckier, cheaper row."""
-    vary = {**INTEGRATIONS, "L": [106, 16, 26, 91], "T": [32, 64, 128, 256, 512, 16384, 20643]}
-    vary["T"] += [1024, 2048, 4096, 32768]
+    steps = [32, 64, 128, 256, 512, 16384, 20643, 1024, 2048, 4096, 32768]
+    vary = {**INTEGRATIONS, "L": [106, 16, 26, 91], "T": steps}
     write_case({"vary": vary, "cost": "L^2*T"})
     summary = sweep()
     trapezoidal, naive = (pair for pair in summary["cheapest"] if pair["error"] == 1e-5)

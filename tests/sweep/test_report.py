@@ -4,6 +4,7 @@ import subprocess
 import xml.etree.ElementTree as ET
 from pathlib import Path
 
+import pytest
 from sweeps import LINEAR, Report, errors, refine, rows, with_field, write_case
 
 AWKWARD = """=1+1, "q" 'r' <script>x</script> $(touch made) `touch made` @m %j \\ &#60;"""
@@ -40,13 +41,40 @@ def test_a_landscape_has_isolines_directions_and_cheapest_pairs(trapeze):
     assert "cancel by luck" in report.text
 
 
+def test_a_landscape_marks_failed_runs(trapeze):
+    """At 128 nodes and 64 steps the flow crosses two cells in a step."""
+    write_case({"vary": {"L": [16, 128], "T": [64, 512]}}, velocity=[1])
+    done = trapeze("sweep", "case.yaml", status=1)
+    assert [row["status"] == "ok" for row in rows()] == [True, True, False, True]
+    assert "lacks figures" not in done.stderr
+    assert "failed" in svg_text(Report().images["phi-landscape-1.svg"])
+
+
+@pytest.mark.parametrize(
+    ("scontrol", "array"),
+    [
+        ("echo 'MaxArraySize = 9'; echo 'SchedulerParameters = max_array_tasks=2'", "0-1"),
+        ("echo 'cannot reach the controller' >&2; exit 1", "0-3"),
+    ],
+)
+def test_dry_run_heeds_the_site_if_it_answers(trapeze, no_tools, scontrol, array):
+    stand_in = Path(no_tools["PATH"], "scontrol")
+    stand_in.parent.mkdir()
+    stand_in.write_text(f"#!/bin/sh\n{scontrol}\n")
+    stand_in.chmod(0o755)
+    write_case({"vary": {"Pe": [0, 1, 2, 3]}})
+    done = trapeze("sweep", "case.yaml", "--slurm", "--dry-run", env=no_tools)
+    assert f"--array={array} " in done.stdout
+
+
 def test_many_series_are_split_over_charts(trapeze):
-    vary = {"Fo": [0.001, 0.002, 0.003], "Pe": [0, 1, 2, 3], "T": [8, 16]}
+    fouriers = [0.001, 0.002, 0.003]
+    vary = {"Fo": fouriers, "Pe": [0, 1, 2, 3], "T": [8, 16]}
     write_case({"vary": vary})
     trapeze("sweep", "case.yaml")
     charts = [svg_text(image) for name, image in Report().images.items() if "-dt-" in name]
     assert len(charts) == 3
-    for chart, fourier in zip(charts, vary["Fo"], strict=True):
+    for chart, fourier in zip(charts, fouriers, strict=True):
         assert (chart.count(f"Fo = {fourier}"), chart.count("Pe = ")) == (1, 4)
 
 
