@@ -152,7 +152,7 @@ static bool sample(const Inspection *inspection, const Formula *part, double tim
 static bool inspect_in_space(const Inspection *inspection, const Formula *part) {
     static const double moments[] = {0, 0.381966, 1};
     const Case *c = inspection->c;
-    Samples samples = {malloc((size_t)(c->nodes[0] * c->nodes[1] * c->nodes[2]) * sizeof(double)),
+    Samples samples = {calloc((size_t)(c->nodes[0] * c->nodes[1] * c->nodes[2]), sizeof(double)),
                        c->axes,
                        {c->nodes[0], c->nodes[1], c->nodes[2]},
                        {c->periodic[0], c->periodic[1], c->periodic[2]},
@@ -188,7 +188,7 @@ static bool inspect_in_time(const Inspection *inspection, const Formula *part) {
     int64_t nodes = c->nodes[0] * c->nodes[1] * c->nodes[2];
     int64_t rows = nodes < MOST_NODES_IN_TIME ? nodes : MOST_NODES_IN_TIME;
     Samples samples = {.axes = 1, .counts = {c->steps + 1, rows, 1}, .spacing = c->dt};
-    samples.values = malloc((size_t)(samples.counts[0] * rows) * sizeof(double));
+    samples.values = calloc((size_t)(samples.counts[0] * rows), sizeof(double));
     double *lattice = malloc((size_t)nodes * sizeof(double));
     bool allocated = samples.values && lattice;
     if (allocated && sample_in_time(inspection, part, nodes, lattice, &samples))
