@@ -15,6 +15,7 @@ static const double CALM_DIFFUSIVITY = 0.5, DAMPING_DIFFUSIVITY = 0.01;
 static const double HIGH_PECLET = 10, CALM_PECLET = 4;
 static const double THIN_FRONT = 2, RESOLVED_FRONT = 4; /* in cells */
 static const double THIN_COUPLED_FRONT = 1.5; /* the other fields usually slow the growth */
+static const double BACKFLOW = 0.01;          /* of the largest velocity */
 static const double FEW_ULP = 100 * FLT_EPSILON;
 
 static void warn(const Findings *findings, const char *format, ...)
@@ -305,6 +306,18 @@ static bool advise_constants(const Findings *findings) {
     return true;
 }
 
+/* With no gradient at the wall, what comes in copies what is inside, errors included. */
+static void advise_outflows(const Findings *findings, const Field *field) {
+    for (int face = 0; face < 2 * findings->c->axes; face++)
+        if (field->boundaries[face].kind == WALL_OUTFLOW &&
+            findings->inflow[face] > BACKFLOW * findings->survey->speed)
+            warn(findings,
+                 "the flow comes in through the outflow of \"%s\" at %c%c, where nothing sets what "
+                 "it brings, so errors pile up; give that face a value or a flux, or move it "
+                 "downstream",
+                 field->name, "xyz"[face / 2], "-+"[face % 2]);
+}
+
 bool advise(Findings *findings) {
     const Case *c = findings->c;
     bool single = c->scheme.precision == PRECISION_SINGLE;
@@ -314,6 +327,7 @@ bool advise(Findings *findings) {
             advise_fronts(findings, k);
             advise_relaxation(findings, k);
         }
+        advise_outflows(findings, &c->fields[k]);
         advise_source(findings, k);
         if (single && !advise_single(findings, k))
             return false;

@@ -83,10 +83,15 @@ static bool survey_velocity(Surveyor *surveyor) {
         if (!scan(surveyor, &c->velocity[axis], INTERIOR, SCAN_RUN, &extent))
             return false;
         survey->speed = fmax(survey->speed, range_size(extent_range(&extent, velocity_scale(c))));
-        for (int face = 0; face < 2 * c->axes; face++)
-            if (!c->periodic[face / 2] &&
-                !scan(surveyor, &c->velocity[axis], face, SCAN_RUN, &extent))
+        for (int face = 0; face < 2 * c->axes; face++) {
+            if (c->periodic[face / 2])
+                continue;
+            if (!scan(surveyor, &c->velocity[axis], face, SCAN_RUN, &extent))
                 return false;
+            Range normal = extent_range(&extent, velocity_scale(c));
+            if (face / 2 == axis)
+                surveyor->findings.inflow[face] = face % 2 ? -normal.min : normal.max;
+        }
     }
     return find_fastest(&surveyor->findings);
 }

@@ -118,9 +118,12 @@ Test(boundaries, a_robin_wall_becomes_a_value_wall_as_its_transfer_grows) {
     expect_near(largest_difference(&robin, &value), 0, 1e-3, "a transfer of 1e9");
 }
 
-Test(boundaries, a_flow_that_turns_back_at_an_outflow_stays_bounded) {
+Test(boundaries, a_flow_that_turns_back_at_an_outflow_draws_a_warning_and_stays_bounded) {
     const char *changes = "velocity=[0.4*cos(t), 0.1]; time={end: 12, steps: 600};"
                           "fields.phi.boundary={x: outflow}";
     FieldSummary summary = simulate(PROBE_CASE, changes).summaries[0];
     cr_expect(summary.min > 0.1 && summary.max < 0.9, "from %g to %g", summary.min, summary.max);
+    cr_expect(warns(PROBE_CASE, changes, "at x-") && warns(PROBE_CASE, changes, "at x+"));
+    const char *steady = "fields.phi.boundary={x: outflow}";
+    cr_expect(warns(PROBE_CASE, steady, "at x-") && !warns(PROBE_CASE, steady, "at x+"));
 }
