@@ -318,6 +318,27 @@ static void advise_outflows(const Findings *findings, const Field *field) {
                  field->name, "xyz"[face / 2], "-+"[face % 2]);
 }
 
+/* Anti-bounce-back on the diagonal links feeds a mode that alternates along the wall. Measured, it
+ * grows from a cell Péclet number of 12 to 16, whatever the velocity. */
+static void advise_inlets(const Findings *findings, int k) {
+    const Case *c = findings->c;
+    if (c->axes == 1 || !stencil_is_product(c->scheme.lattice))
+        return;
+    for (int face = 0; face < 2 * c->axes; face++) {
+        if (c->fields[k].boundaries[face].kind != WALL_VALUE)
+            continue;
+        double peclet = findings->inflow[face] / findings->survey->fields[k].diffusivity.min;
+        if (peclet > HIGH_PECLET)
+            warn(findings,
+                 "the flow comes in through the value wall of \"%s\" at %c%c at a cell Peclet "
+                 "number "
+                 "of %.3g, which is unstable from about 12; make that wall a flux of the inward "
+                 "velocity times the value, or use %s",
+                 c->fields[k].name, "xyz"[face / 2], "-+"[face % 2], peclet,
+                 more_nodes(findings, peclet / CALM_PECLET).text);
+    }
+}
+
 bool advise(Findings *findings) {
     const Case *c = findings->c;
     bool single = c->scheme.precision == PRECISION_SINGLE;
@@ -328,6 +349,7 @@ bool advise(Findings *findings) {
             advise_relaxation(findings, k);
         }
         advise_outflows(findings, &c->fields[k]);
+        advise_inlets(findings, k);
         advise_source(findings, k);
         if (single && !advise_single(findings, k))
             return false;

@@ -127,3 +127,24 @@ Test(boundaries, a_flow_that_turns_back_at_an_outflow_draws_a_warning_and_stays_
     const char *steady = "fields.phi.boundary={x: outflow}";
     cr_expect(warns(PROBE_CASE, steady, "at x-") && !warns(PROBE_CASE, steady, "at x+"));
 }
+
+Test(boundaries, a_value_inlet_is_stable_unless_it_draws_a_warning) {
+    const char *text = "parameters: {Pe: 10}\n"
+                       "domain: {size: [8, 4], nodes: [8, 4]}\n"
+                       "time: {end: 2000, steps: 2000}\n"
+                       "velocity: [0.2, 0]\n"
+                       "fields:\n"
+                       "  phi:\n"
+                       "    diffusivity: 0.2/Pe\n"
+                       "    initial: x*y < 3\n"
+                       "    boundary: {x-: {value: 1}, x+: outflow}\n";
+    cr_expect(warns(text, "Pe=33", "value wall"));
+    const char *stable[] = {"Pe=9.9", "Pe=33; fields.phi.boundary.x-={flux: 0.2}",
+                            "Pe=33; scheme.lattice=D2Q5"};
+    for (int i = 0; i < COUNT(stable); i++) {
+        FieldSummary summary = simulate(text, stable[i]).summaries[0];
+        cr_expect(!warns(text, stable[i], "value wall"));
+        expect_near(summary.min, 1, 1e-6, stable[i]);
+        expect_near(summary.max, 1, 1e-6, stable[i]);
+    }
+}
