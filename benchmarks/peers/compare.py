@@ -18,7 +18,7 @@ from with_pde import PyPde
 from with_trapeze import TYPED, Trapeze
 
 TOLERANCE = 1e-5
-NODES = (128, 256, 320, 384, 512, 768, 1024, 1280, 1536, 2048)
+NODES = (64, 128, 256, 320, 384, 512, 768, 1024, 1280, 1536, 2048)
 STEPS = (2, 4, 8, 16, 32, 64, 128, 256)
 
 
@@ -114,7 +114,7 @@ def report_time(name: str, run: Run, prepare: Callable[[], Callable[[], Outcome]
 def compare_times(ours: Trapeze, settings: Settings, threads: int) -> None:
     print(f"\nTo an L2 error of {TOLERANCE:.0e}; the last column includes compiling and set-up")
     print(f"{'':30}{'nodes':>7}{'steps':>7}{'error':>10}{'stepping/s':>12}{'in all/s':>12}")
-    run = cheapest_run(lambda run: ours.solve(run))
+    run = cheapest_run(ours.solve)
     report_time("trapeze", run, lambda: lambda: ours.solve(run))
     report_time("lbmpy", run, lambda: Lbmpy(run, settings, threads).solve)
     grid = cheapest_run(lambda run: PyPde(run, "runge-kutta", "numpy").solve())

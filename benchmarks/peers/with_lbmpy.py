@@ -1,4 +1,4 @@
-"""The same scheme in lbmpy, with the same cheap root and collision, and a choice of its settings."""
+"""The same scheme in lbmpy, with the same cheap root and collision, under several settings."""
 
 import time
 from typing import NamedTuple

@@ -23,7 +23,7 @@ Test(bench, reports_every_combination_with_consistent_figures) {
 Test(bench, refuses_what_it_does_not_know) {
     expect_failure(TRAPEZE("bench", "--source", "typed,fisher"), 2, "no \"fisher\"; choose from");
     expect_failure(TRAPEZE("bench", "--size", "64,"), 2, "--size takes whole numbers");
-    expect_failure(TRAPEZE("bench", "--size", "1000000"), 1, "needs");
+    expect_failure(TRAPEZE("bench", "--size", "1000000"), 2, "needs");
 }
 
 Test(doctor, checks_each_vector_unit) {
