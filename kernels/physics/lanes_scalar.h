@@ -36,17 +36,6 @@ PHYSICS Lanes absolute(Lanes a) {
     return ELEMENTARY(fabs)(a);
 }
 
-/* |a| ≤ bound, and false for NaN. Doubles of one sign are ordered as their bits are, and most GPUs
- * compare integers many times faster. */
-PHYSICS Mask is_within(Lanes a, real bound) {
-#if defined(__CUDA_ARCH__) && !defined(TRAPEZE_SINGLE)
-    unsigned long long doubled = (unsigned long long)__double_as_longlong(a) << 1;
-    return doubled <= (unsigned long long)__double_as_longlong(bound) << 1;
-#else
-    return absolute(a) <= bound;
-#endif
-}
-
 PHYSICS Lanes with_sign_of(Lanes size, Lanes sign) {
     return ELEMENTARY(copysign)(size, sign);
 }
