@@ -78,7 +78,7 @@ def usual_path(code: list[Instruction], densities: int) -> list[Instruction]:
     """The way with the fewest FP64 instructions that stores every density and makes no call.
 
     Careful roots, the slow part of a division, faults and walls are all detours from it. It goes
-    through a loop once, and counts predicated instructions as run.
+    through a loop at most once, and counts predicated instructions as run.
     """
     queue: list[tuple[int, int, int, int, tuple[int, ...]]] = [(0, 0, 0, 0, ())]
     seen = set()
