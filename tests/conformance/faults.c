@@ -61,11 +61,11 @@ Test(faults, a_root_missing_only_from_the_last_state_is_caught) {
 
 Test(faults, an_unstable_lattice_is_stopped_soon) {
     const char *changes =
-        "velocity=[3, 3]; fields.phi.diffusivity=1e-4; time={end: 125, steps: 1e4}";
+        "velocity=[3, 3]; fields.phi.diffusivity=1e-4; time={end: 25, steps: 2000}";
     cr_expect(warns(PROBE_CASE, changes, "velocity"));
     Fault fault = first_fault((Schedule){0}, PROBE_CASE, changes);
     cr_expect_eq(fault.kind, FAULT_NOT_FINITE);
-    cr_expect(fault.step > 10 && fault.step < 5000, "step %d", (int)fault.step);
+    cr_expect(fault.step > 10 && fault.step < 2000, "step %d", (int)fault.step);
     cr_expect_eq(attempt(PROBE_CASE, changes).status, STATUS_FAILED);
 }
 

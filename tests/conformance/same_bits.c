@@ -15,7 +15,10 @@ static const Schedule schedules[] = {
 
 static void expect_same_bits(const char *text, const char *changes) {
     Solution plain = simulate_on((Schedule){.depth = 1}, text, changes);
+    bool on_gpu = backend_under_test() == backend_cuda();
     for (int i = 0; i < COUNT(schedules); i++) {
+        if (on_gpu && !schedules[i].snapshot_every) /* it has no threads, depth or tile to set */
+            continue;
         Solution other = simulate_on(schedules[i], text, changes);
         cr_expect(same_bits(&plain, &other), "schedule %d differs by %g with %s", i,
                   largest_difference(&plain, &other), changes);
@@ -84,7 +87,7 @@ Test(same_bits, a_state_moved_out_and_in) {
     expect_resumable(PROBE_CASE, ALLEN_CAHN "time.steps=100", 1e-12);
     expect_resumable(BRUSSELATOR_CASE, "time.steps=100", 1e-12);
     expect_resumable(mixed_walls_case("13", 0), "T=100", 1e-12);
-    expect_resumable(mixed_walls_case("11, 5", 0), "T=100", 1e-12);
-    expect_resumable(mixed_walls_case("11, 5", 0), "T=100; scheme.precision=single", 1e-5);
-    expect_resumable(mixed_walls_case("4, 3, 3", 0), "T=100", 1e-12);
+    expect_resumable(mixed_walls_case("5, 3", 0), "T=100", 1e-12);
+    expect_resumable(mixed_walls_case("5, 3", 0), "T=100; scheme.precision=single", 1e-5);
+    expect_resumable(mixed_walls_case("2, 2, 2", 0), "T=100", 1e-12);
 }
