@@ -7,7 +7,7 @@
 #include "host/base/text.h"
 #include "host/case/keys.h"
 #include "host/cli/command.h"
-#include "host/study/timing.h"
+#include "host/study/bench/timing.h"
 #include "kernels/catalogue.h"
 
 enum { MAX_CHOICES = 32, MAX_WORKLOADS = 256 };

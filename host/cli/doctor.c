@@ -8,8 +8,8 @@
 #include "host/cli/command.h"
 #include "host/plot/gnuplot.h"
 #include "host/solver/launcher.h"
-#include "host/study/self_check.h"
-#include "host/study/timing.h"
+#include "host/study/bench/self_check.h"
+#include "host/study/bench/timing.h"
 
 #ifdef __clang__
 #define COMPILER __VERSION__

@@ -5,7 +5,7 @@
 #include "host/base/json.h"
 #include "host/base/text.h"
 #include "host/cli/run_summary.h"
-#include "host/study/tolerance.h"
+#include "host/study/tolerance/tolerance.h"
 
 bool tolerance_is_asked(const Arguments *arguments) {
     return flag_value(arguments, "tolerance") || flag_value(arguments, "max-updates");

@@ -5,11 +5,11 @@
 #include <string.h>
 
 #include "host/base/machine.h"
-#include "host/study/execute.h"
-#include "host/study/share.h"
-#include "host/study/slurm.h"
-#include "host/study/submission.h"
-#include "host/study/validate.h"
+#include "host/study/slurm/slurm.h"
+#include "host/study/slurm/submission.h"
+#include "host/study/sweep/execute.h"
+#include "host/study/sweep/share.h"
+#include "host/study/sweep/validate.h"
 
 static const Flag flags[] = {
     {"output", 'o', "DIR", "the sweep's folder; by default the case's name with .sweep"},

@@ -3,7 +3,7 @@
 #define TRAPEZE_CLI_SWEEP_H
 
 #include "host/cli/command.h"
-#include "host/study/findings.h"
+#include "host/study/report/findings.h"
 
 typedef struct {
     const Arguments *arguments;

@@ -1,6 +1,6 @@
 /* The end of trapeze sweep: the table and the report, once the folder is whole. */
 #include "host/cli/sweep.h"
-#include "host/study/report.h"
+#include "host/study/report/report.h"
 
 static bool publish(const Sweep *sweep, Results *results, Error *error) {
     Findings findings = {0};

@@ -5,8 +5,8 @@
 #include <string.h>
 
 #include "host/cli/sweep.h"
-#include "host/study/landscape.h"
-#include "host/study/table.h"
+#include "host/study/report/landscape.h"
+#include "host/study/report/table.h"
 
 enum { MOST_ROWS = 100, LINE_WIDTH = 100 };
 

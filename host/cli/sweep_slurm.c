@@ -5,8 +5,8 @@
 #include <sys/stat.h>
 
 #include "host/cli/sweep.h"
-#include "host/study/jobs.h"
-#include "host/study/slurm.h"
+#include "host/study/slurm/jobs.h"
+#include "host/study/slurm/slurm.h"
 
 static bool read_options(const Arguments *arguments, Arena *arena, JobRequest *request,
                          Error *error) {

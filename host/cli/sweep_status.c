@@ -2,7 +2,7 @@
 #include <stdio.h>
 
 #include "host/cli/sweep.h"
-#include "host/study/submission.h"
+#include "host/study/slurm/submission.h"
 
 typedef enum { DONE, FAILED, RUNNING, QUEUED, MISSING, STATE_COUNT } State;
 

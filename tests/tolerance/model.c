@@ -1,7 +1,7 @@
 /* The planner, on models whose best pair can be worked out by hand. */
 #include <math.h>
 
-#include "host/study/tolerance_model.h"
+#include "host/study/tolerance/model.h"
 #include "tests/support/support.h"
 
 static const Bounds SQUARE = {.axes = 2,

@@ -1,0 +1,35 @@
+/* Times workloads side by side. */
+#ifndef TRAPEZE_STUDY_BENCH_TIMING_H
+#define TRAPEZE_STUDY_BENCH_TIMING_H
+
+#include "host/study/bench/workload.h"
+
+enum { MAX_REPEATS = 99 };
+
+typedef struct {
+    Workload workload;
+    int threads;
+    int64_t steps;                   /* of each repeat */
+    double median, slowest, fastest; /* MLUPS */
+} Timing;
+
+typedef struct {
+    SolverOptions solver;
+    int repeats;
+    double seconds;                                             /* that a repeat should take */
+    void (*progress)(void *context, double done, double total); /* may be NULL */
+    void *context;
+} TimingOptions;
+
+/* Checks, warms up and times each timing's workload. As many as fit in memory take their repeats in
+ * turn, so that a change in the machine's speed touches them alike. `bandwidth` gets the best copy
+ * bandwidth seen between the turns, in bytes per second. */
+bool time_workloads(Timing *timings, int count, const TimingOptions *options, double *bandwidth,
+                    Error *error);
+
+/* Bytes per second, had each step moved each density from and to memory. */
+static inline double timing_traffic(const Timing *timing) {
+    return timing->median * 1e6 * workload_bytes_per_node(&timing->workload);
+}
+
+#endif

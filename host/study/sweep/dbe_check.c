@@ -1,0 +1,85 @@
+/* Whether a case is the one problem that the DBE reference solves. */
+#include <math.h>
+#include <stdlib.h>
+
+#include "host/lower/lower.h"
+#include "host/study/sweep/dbe.h"
+
+static bool require(bool condition, const Place *place, const char *what, Error *error) {
+    return condition || REFUSE_AT(error, place,
+                                  "the dbe reference needs %s; change the case, or take exact or "
+                                  "finest as the reference",
+                                  what);
+}
+
+static bool require_constant(const Formula *formula, const char *what, Error *error) {
+    return require(formula->expr->kind == EXPR_NUMBER, &formula->place, what, error);
+}
+
+static bool check_transport(const Case *c, Error *error) {
+    const Place *place = &c->sweep.reference_place;
+    bool ok =
+        require(c->field_count == 1 && !c->fields[0].immobile, place, "one mobile field", error) &&
+        require(c->scheme.collision == COLLISION_SRT, place, "\"collision: srt\"", error) &&
+        require_constant(&c->fields[0].diffusivity, "a uniform diffusivity", error);
+    for (int axis = 0; ok && axis < c->axes; axis++) {
+        ok = require(c->periodic[axis], place, "periodic axes", error) &&
+             require_constant(&c->velocity[axis], "a uniform, steady velocity", error);
+    }
+    return ok;
+}
+
+static bool check_layers(const Case *c, const Formula *formula, double amplitude, const char *key,
+                         int64_t first_node, int64_t count, const double *values, Error *error) {
+    for (int64_t i = 0; i < count; i++) {
+        double expected = dbe_mode_at(c, amplitude, first_node + i);
+        if (!(fabs(values[i] - expected) <= 1e-11 * fabs(amplitude)))
+            return REFUSE_AT(error, &formula->place,
+                             "the dbe reference, with its mode and \"%s: %g\", stands for a cosine "
+                             "that is %.12g at node %lld, but %s is %.12g there; make them agree",
+                             key, amplitude, expected, (long long)(first_node + i), formula->text,
+                             values[i]);
+    }
+    return true;
+}
+
+/* Compares at every node, a block of layers at a time. */
+static bool check_cosine(const Case *c, const Formula *formula, double amplitude, const char *key,
+                         Error *error) {
+    enum { BLOCK_NODES = 1 << 14 };
+    int64_t layers = c->nodes[c->axes - 1];
+    int64_t layer_nodes = c->nodes[0] * c->nodes[1] * c->nodes[2] / layers;
+    int64_t block = BLOCK_NODES / layer_nodes + 1;
+    double *values = malloc((size_t)(block * layer_nodes) * sizeof *values);
+    bool ok = values || OUT_OF_MEMORY(error);
+    for (int64_t first = 0; ok && first < layers; first += block) {
+        Layers some = {first, layers - first < block ? layers - first : block};
+        ok = sample_formula(c, formula, c->start, some, 1, values, error) &&
+             check_layers(c, formula, amplitude, key, first * layer_nodes, some.count * layer_nodes,
+                          values, error);
+    }
+    free(values);
+    return ok;
+}
+
+static bool check_source(const Case *c, Error *error) {
+    const Source *source = &c->fields[0].source;
+    bool linear = source->kind == SOURCE_MODEL && source->model == MODEL_LINEAR;
+    bool decay = source->kind == SOURCE_MODEL && source->model == MODEL_DECAY;
+    if (source->kind != SOURCE_NONE &&
+        !(require(linear || decay, &source->place, "the model linear or decay, or no source",
+                  error) &&
+          require_constant(&source->coefficients[0], "a uniform, steady rate", error)))
+        return false;
+    if (!linear)
+        return require(c->sweep.dbe.target == 0, &c->sweep.reference_place,
+                       "the model linear if its target is not 0", error);
+    const Formula *target = &source->coefficients[1];
+    return require(!(target->expr->uses & USES_TIME), &target->place, "a steady target", error) &&
+           check_cosine(c, target, c->sweep.dbe.target, "target", error);
+}
+
+bool dbe_check(const Case *c, Error *error) {
+    return check_transport(c, error) && check_source(c, error) &&
+           check_cosine(c, &c->fields[0].initial, c->sweep.dbe.initial, "initial", error);
+}

@@ -1,0 +1,92 @@
+#include "host/study/sweep/record.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "host/base/json.h"
+#include "host/io/file.h"
+
+Record record_empty(FieldRecord *fields, int field_count) {
+    for (int field = 0; field < field_count; field++)
+        fields[field] = (FieldRecord){NAN, NAN, NAN, NAN, NAN, NAN};
+    return (Record){.seconds = NAN, .mlups = NAN, .dbe_to_pde = NAN, .fields = fields};
+}
+
+static json_t *field_json(const FieldRecord *field) {
+    return json_pack("{so so so so so so}", "min", json_finite(field->min), "max",
+                     json_finite(field->max), "mean", json_finite(field->mean), "l2_error",
+                     json_finite(field->l2_error), "max_error", json_finite(field->max_error),
+                     "order", json_finite(field->order));
+}
+
+json_t *record_json(const Plan *plan, const Record *record) {
+    json_t *fields = json_object();
+    for (int field = 0; field < plan->field_count; field++) {
+        if (json_object_set_new(fields, plan->field_names[field],
+                                field_json(&record->fields[field])))
+            json_decrefp(&fields);
+    }
+    return json_pack("{so so* so* ss* si so* so so so* so}", "status",
+                     json_text(record->cause ? record->cause : "ok"), "retry",
+                     record->retry ? json_true() : NULL, "warning",
+                     record->warning ? json_text(record->warning) : NULL, "backend",
+                     record->backend, "threads", record->threads, "resumed_from_step",
+                     record->resumed_from_step ? json_integer(record->resumed_from_step) : NULL,
+                     "seconds", json_finite(record->seconds), "mlups", json_finite(record->mlups),
+                     "dbe_to_pde", isnan(record->dbe_to_pde) ? NULL : json_real(record->dbe_to_pde),
+                     "fields", fields);
+}
+
+/* Not synchronised, which would cost more than a small run: a record that a power cut has torn does
+ * not parse, and its run is done again. */
+bool record_write(const Folder *folder, int run, const Record *record, Error *error) {
+    return folder_write_json(folder, folder_run_path(folder, run, RUN_RECORD),
+                             record_json(folder->plan, record), false, error);
+}
+
+static double number_at(const json_t *object, const char *key) {
+    const json_t *value = json_object_get(object, key);
+    return json_is_number(value) ? json_number_value(value) : NAN;
+}
+
+static bool copy_string(const json_t *object, const char *key, Arena *arena, const char **copy) {
+    const char *text = json_string_value(json_object_get(object, key));
+    *copy = text ? arena_copy(arena, text) : NULL;
+    return *copy || !text;
+}
+
+static void read_numbers(const Plan *plan, const json_t *object, Record *record) {
+    record->retry = json_is_true(json_object_get(object, "retry"));
+    record->threads = (int)json_integer_value(json_object_get(object, "threads"));
+    record->resumed_from_step = json_integer_value(json_object_get(object, "resumed_from_step"));
+    record->seconds = number_at(object, "seconds");
+    record->mlups = number_at(object, "mlups");
+    record->dbe_to_pde = number_at(object, "dbe_to_pde");
+    for (int k = 0; k < plan->field_count; k++) {
+        const json_t *field =
+            json_object_get(json_object_get(object, "fields"), plan->field_names[k]);
+        record->fields[k] = (FieldRecord){
+            number_at(field, "min"),      number_at(field, "max"),       number_at(field, "mean"),
+            number_at(field, "l2_error"), number_at(field, "max_error"), NAN};
+    }
+}
+
+bool record_read(const Folder *folder, int run, Arena *arena, Record *record, Error *error) {
+    const Plan *plan = folder->plan;
+    FieldRecord *fields = arena_allocate(arena, (size_t)plan->field_count, sizeof *fields);
+    if (!fields)
+        return OUT_OF_MEMORY(error);
+    *record = record_empty(fields, plan->field_count);
+    json_auto_t *object = folder_read_json(folder, folder_run_path(folder, run, RUN_RECORD));
+    const char *status = json_string_value(json_object_get(object, "status"));
+    bool succeeded = status && strcmp(status, "ok") == 0;
+    if (!status || (succeeded && run_keeps_fields(plan, run) &&
+                    !file_exists(folder_run_path(folder, run, RUN_FIELDS).text)))
+        return true;
+    record->finished = true;
+    read_numbers(plan, object, record);
+    return ((succeeded || copy_string(object, "status", arena, &record->cause)) &&
+            copy_string(object, "warning", arena, &record->warning) &&
+            copy_string(object, "backend", arena, &record->backend)) ||
+           OUT_OF_MEMORY(error);
+}

@@ -1,0 +1,46 @@
+/* What is kept of one finished run: the file runs/NNNNNN.json. Numbers that do not exist are NaN.
+ */
+#ifndef TRAPEZE_STUDY_SWEEP_RECORD_H
+#define TRAPEZE_STUDY_SWEEP_RECORD_H
+
+#include "host/study/sweep/folder.h"
+
+typedef struct {
+    double min, max, mean;
+    double l2_error, max_error;
+    double order; /* not stored, as the errors against `finest` are not */
+} FieldRecord;
+
+typedef struct {
+    bool finished;
+    const char *cause; /* of its failure, or NULL */
+    bool retry;        /* the machine failed, not the case: the next sweep tries again */
+    const char *warning, *backend;
+    int threads;
+    int64_t resumed_from_step; /* or 0 */
+    double seconds, mlups;
+    double dbe_to_pde; /* the modulus of the difference of their complex amplitudes */
+    FieldRecord *fields;
+} Record;
+
+Record record_empty(FieldRecord *fields, int field_count);
+
+bool record_write(const Folder *folder, int run, const Record *record, Error *error);
+
+/* A record that is absent or damaged, or whose fields are gone, is that of an unfinished run.
+ * Fails only without memory. */
+bool record_read(const Folder *folder, int run, Arena *arena, Record *record, Error *error);
+
+/* The record's values, without the run's place in the plan; NULL without memory. */
+json_t *record_json(const Plan *plan, const Record *record);
+
+static inline bool record_is_final(const Record *record) {
+    return record->finished && !record->retry;
+}
+
+/* Whether a run leaves its last fields in runs/NNNNNN.nc. */
+static inline bool run_keeps_fields(const Plan *plan, int run) {
+    return plan->runs[run].pictured || plan->keys->reference == REFERENCE_FINEST;
+}
+
+#endif

@@ -1,0 +1,87 @@
+#include "host/study/sweep/results.h"
+
+#include <math.h>
+
+#include "host/study/compare.h"
+
+bool results_read(const Folder *folder, Results *results, Error *error) {
+    const Plan *plan = folder->plan;
+    *results = (Results){.folder = folder, .plan = plan};
+    results->records = arena_allocate(&results->arena, (size_t)plan->run_count, sizeof(Record));
+    if (!results->records)
+        return OUT_OF_MEMORY(error);
+    for (int run = 0; run < plan->run_count; run++) {
+        if (!record_read(folder, run, &results->arena, &results->records[run], error))
+            return false;
+        results->missing += !results->records[run].finished;
+        results->failed += results->records[run].cause != NULL;
+    }
+    return true;
+}
+
+static bool read_field(const Results *results, int run, int field, Grid **grid, Error *error) {
+    Path path = folder_run_path(results->folder, run, RUN_FIELDS);
+    const char *name = results->plan->field_names[field];
+    ResultReader *reader = NULL;
+    bool ok = result_open(path.text, &reader, error);
+    if (ok) {
+        const ResultInfo *info = result_info(reader);
+        int variable = variable_named(info, name);
+        ok = variable >= 0 && info->record_count > 0
+                 ? result_read_grid(reader, variable, info->record_count - 1, grid, error)
+                 : FAIL(error, "%s does not hold %s", path.text, name);
+        result_close(reader);
+    }
+    if (!ok)
+        error_append(error, "; remove the file, and the same command does its run again");
+    return ok;
+}
+
+static bool compare_level(Results *results, int run, int field, const Grid *finest, Error *error) {
+    Grid *grid = NULL;
+    Difference difference;
+    bool ok = read_field(results, run, field, &grid, error) &&
+              compare_grids(grid, finest, &difference, error);
+    if (ok) {
+        results->records[run].fields[field].l2_error = difference.l2;
+        results->records[run].fields[field].max_error = difference.max;
+    }
+    grid_free(grid);
+    return ok;
+}
+
+static bool compare_with_finest(Results *results, int finest, int field, Error *error) {
+    Grid *reference = NULL;
+    bool ok = read_field(results, finest, field, &reference, error);
+    for (int run = finest - results->plan->runs[finest].level; ok && run < finest; run++)
+        ok = results->records[run].cause || compare_level(results, run, field, reference, error);
+    grid_free(reference);
+    return ok;
+}
+
+static void find_order(Results *results, int run, int field) {
+    const PlannedRun *runs = results->plan->runs;
+    double order =
+        log(results_error(results, run - 1, field) / results_error(results, run, field)) /
+        log(runs[run - 1].dx / runs[run].dx);
+    results->records[run].fields[field].order = isfinite(order) ? order : NAN;
+}
+
+bool results_complete(Results *results, Error *error) {
+    const Plan *plan = results->plan;
+    int levels = plan->keys->levels;
+    for (int finest = levels - 1; finest < plan->run_count; finest += levels) {
+        for (int field = 0; field < plan->field_count; field++) {
+            if (plan->keys->reference == REFERENCE_FINEST && !results->records[finest].cause &&
+                !compare_with_finest(results, finest, field, error))
+                return false;
+            for (int run = finest - levels + 2; run <= finest; run++)
+                find_order(results, run, field);
+        }
+    }
+    return true;
+}
+
+void results_free(Results *results) {
+    arena_free(&results->arena);
+}

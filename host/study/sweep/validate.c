@@ -1,0 +1,44 @@
+#include "host/study/sweep/validate.h"
+
+#include <stdlib.h>
+
+#include "host/lower/survey.h"
+#include "host/study/sweep/dbe.h"
+
+static void note_warning(const Plan *plan, int run, const char *warning, PlanWarnings *warnings) {
+    enum { MOST_SAMPLES = 3 };
+    if (++warnings->count > MOST_SAMPLES)
+        return;
+    plan_name_run(plan, run, &warnings->samples);
+    text_append(&warnings->samples, ": %s\n", warning);
+}
+
+bool validate_runs(const Plan *plan, int threads, PlanWarnings *warnings, Error *error) {
+    Survey *survey = calloc(1, sizeof *survey);
+    bool ok = survey || OUT_OF_MEMORY(error);
+    for (int run = 0; ok && run < plan->run_count; run++) {
+        Case *c = NULL;
+        ok = (plan_case(plan, run, &c, error) && survey_case(c, threads, survey, error) &&
+              (plan->keys->reference != REFERENCE_DBE || dbe_check(c, error))) ||
+             plan_blame(plan, run, error);
+        if (ok && survey->warning_count > 0)
+            note_warning(plan, run, survey->warnings[0], warnings);
+        case_free(c);
+    }
+    free(survey);
+    return ok;
+}
+
+bool validate_memory(const Plan *plan, RunList list, const SolverOptions *options, Error *error) {
+    const double always_fits = 1 << 12; /* nodes */
+    bool ok = true;
+    for (const int *run = list.runs; ok && run < list.runs + list.count; run++) {
+        if (run_nodes(&plan->runs[*run]) <= always_fits)
+            continue;
+        Case *c = NULL;
+        ok = (plan_case(plan, *run, &c, error) && solver_check_memory(c, options, error)) ||
+             plan_blame(plan, *run, error);
+        case_free(c);
+    }
+    return ok;
+}

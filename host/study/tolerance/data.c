@@ -1,0 +1,236 @@
+#include "host/study/tolerance/data.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "host/expr/walk.h"
+#include "host/lower/lower.h"
+
+enum { MAX_FORMULAS = 3 + MAX_FIELDS * (3 + MAX_COEFFICIENTS + 2 * FACE_COUNT) };
+enum { STENCIL_POINTS = 5, MOST_NODES_IN_TIME = 64 };
+
+/* Variation below this share of the values may be their rounding to single precision. */
+static const double NEGLIGIBLE = 4e-6;
+
+typedef struct {
+    int count;
+    const Formula *items[MAX_FORMULAS];
+} Formulas;
+
+/* Equal expressions are one node, and a case often has the same one on every wall. */
+static void add_if_new(Formulas *formulas, const Formula *formula) {
+    for (int index = 0; index < formulas->count; index++)
+        if (formulas->items[index]->expr == formula->expr)
+            return;
+    if (formula->expr)
+        formulas->items[formulas->count++] = formula;
+}
+
+/* Every formula that defines the problem, which `exact` does not. */
+static Formulas list_formulas(const Case *c) {
+    Formulas formulas = {0};
+    for (int axis = 0; axis < c->axes; axis++)
+        add_if_new(&formulas, &c->velocity[axis]);
+    for (const Field *field = c->fields; field < c->fields + c->field_count; field++) {
+        add_if_new(&formulas, &field->initial);
+        add_if_new(&formulas, &field->diffusivity);
+        add_if_new(&formulas, &field->source.typed);
+        for (int key = 0; key < MAX_COEFFICIENTS; key++)
+            add_if_new(&formulas, &field->source.coefficients[key]);
+        for (int face = 0; face < FACE_COUNT; face++)
+            for (int key = 0; key < 2; key++)
+                add_if_new(&formulas, &field->boundaries[face].coefficients[key]);
+    }
+    return formulas;
+}
+
+static bool refuse_noise(const Formula *formula, Error *error) {
+    ExprWalk walk;
+    bool done = expr_walk(&formula->expr, 1, &walk) || OUT_OF_MEMORY(error);
+    for (int index = 0; done && index < walk.count; index++)
+        if (walk.nodes[index]->kind == EXPR_NOISE)
+            done = REFUSE_AT(error, &formula->place,
+                             "noise() is a different field on every lattice, so there is no "
+                             "solution for --tolerance to approach; start from a smooth field or "
+                             "from a file, such as an early snapshot of this case");
+    expr_walk_free(&walk);
+    return done;
+}
+
+bool data_converge(const Case *c, Error *error) {
+    Formulas formulas = list_formulas(c);
+    for (int index = 0; index < formulas.count; index++)
+        if (!refuse_noise(formulas.items[index], error))
+            return false;
+    return true;
+}
+
+/* Samples of one datum. Only the first `axes` are thinned and differenced; x runs fastest. */
+typedef struct {
+    double *values;
+    int axes;
+    int64_t counts[3];
+    bool periodic[3];
+    double spacing;
+} Samples;
+
+/* The fourth difference that starts at a point; 0 where it would leave the samples. */
+static double difference_at(const Samples *samples, const int64_t point[3], int axis,
+                            int64_t stride) {
+    static const double weights[STENCIL_POINTS] = {1, -4, 6, -4, 1};
+    int64_t at[3] = {point[0], point[1], point[2]};
+    double sum = 0;
+    for (int index = 0; index < STENCIL_POINTS; index++, at[axis] += stride) {
+        if (at[axis] >= samples->counts[axis]) {
+            if (!samples->periodic[axis])
+                return 0;
+            at[axis] %= samples->counts[axis];
+        }
+        sum += weights[index] *
+               samples->values[at[0] + samples->counts[0] * (at[1] + samples->counts[1] * at[2])];
+    }
+    return fabs(sum);
+}
+
+/* The largest fourth difference that a lattice of every stride-th sample sees. */
+static double detail_seen(const Samples *samples, int64_t stride, int64_t offset) {
+    int64_t first[3], step[3], at[3];
+    for (int axis = 0; axis < 3; axis++) {
+        first[axis] = axis < samples->axes ? offset % samples->counts[axis] : 0;
+        step[axis] = axis < samples->axes ? stride : 1;
+    }
+    double largest = 0;
+    for (at[2] = first[2]; at[2] < samples->counts[2]; at[2] += step[2])
+        for (at[1] = first[1]; at[1] < samples->counts[1]; at[1] += step[1])
+            for (at[0] = first[0]; at[0] < samples->counts[0]; at[0] += step[0])
+                for (int axis = 0; axis < samples->axes; axis++)
+                    largest = fmax(largest, difference_at(samples, at, axis, stride));
+    return largest;
+}
+
+/* On a coarser lattice smooth data show more detail, a jump the same, and a missed feature less. */
+static void note_features(const Samples *samples, Features *features) {
+    int64_t longest = 0;
+    for (int axis = 0; axis < samples->axes; axis++)
+        longest = samples->counts[axis] > longest ? samples->counts[axis] : longest;
+    double size = 0;
+    for (int64_t at = 0; at < samples->counts[0] * samples->counts[1] * samples->counts[2]; at++)
+        size = fmax(size, fabs(samples->values[at]));
+
+    double finest = detail_seen(samples, 1, 0), peak = finest;
+    for (int64_t stride = 2; stride * 8 <= longest; stride *= 2) {
+        /* Two offsets, since one lattice may hit a narrow peak by luck. */
+        double detail = fmin(detail_seen(samples, stride, stride / 3),
+                             detail_seen(samples, stride, stride / 3 + stride / 2));
+        if (stride == 4 && finest > NEGLIGIBLE * size && finest > 0.6 * detail)
+            features->jumps = true;
+        if (peak > NEGLIGIBLE * size && detail < peak / 4) {
+            features->spacing = fmin(features->spacing, samples->spacing * (double)stride / 2);
+            return;
+        }
+        peak = fmax(peak, detail);
+    }
+}
+
+typedef struct Inspection {
+    const Case *c;
+    int threads;
+    unsigned variables; /* a part that uses none of these is passed over */
+    bool (*inspect)(const struct Inspection *inspection,
+                    const Formula *part); /* false: no memory */
+    Features *features;
+} Inspection;
+
+/* A part that is not finite everywhere is passed over: a wall's value need only be so at the wall,
+ * and the survey of each run refuses what matters. */
+static bool sample(const Inspection *inspection, const Formula *part, double time, Layers layers,
+                   double *values) {
+    Error ignored;
+    return sample_formula(inspection->c, part, time, layers, inspection->threads, values, &ignored);
+}
+
+static bool inspect_in_space(const Inspection *inspection, const Formula *part) {
+    static const double moments[] = {0, 0.381966, 1};
+    const Case *c = inspection->c;
+    Samples samples = {calloc((size_t)(c->nodes[0] * c->nodes[1] * c->nodes[2]), sizeof(double)),
+                       c->axes,
+                       {c->nodes[0], c->nodes[1], c->nodes[2]},
+                       {c->periodic[0], c->periodic[1], c->periodic[2]},
+                       c->dx};
+    if (!samples.values)
+        return false;
+    for (int moment = 0; moment < (part->expr->uses & USES_TIME ? 3 : 1); moment++) {
+        double time = c->start + moments[moment] * (c->end - c->start);
+        if (sample(inspection, part, time, (Layers){0, c->nodes[c->axes - 1]}, samples.values))
+            note_features(&samples, inspection->features);
+    }
+    free(samples.values);
+    return true;
+}
+
+/* Fills a row of `samples` per node, from nodes spread over the lattice. */
+static bool sample_in_time(const Inspection *inspection, const Formula *part, int64_t nodes,
+                           double *lattice, const Samples *samples) {
+    const Case *c = inspection->c;
+    for (int64_t step = 0; step < samples->counts[0]; step++) {
+        if (!sample(inspection, part, case_time(c, step), (Layers){0, c->nodes[c->axes - 1]},
+                    lattice))
+            return false;
+        for (int64_t row = 0; row < samples->counts[1]; row++)
+            samples->values[step + row * samples->counts[0]] =
+                lattice[row * (nodes - 1) / (samples->counts[1] - (nodes > 1))];
+    }
+    return true;
+}
+
+static bool inspect_in_time(const Inspection *inspection, const Formula *part) {
+    const Case *c = inspection->c;
+    int64_t nodes = c->nodes[0] * c->nodes[1] * c->nodes[2];
+    int64_t rows = nodes < MOST_NODES_IN_TIME ? nodes : MOST_NODES_IN_TIME;
+    Samples samples = {.axes = 1, .counts = {c->steps + 1, rows, 1}, .spacing = c->dt};
+    samples.values = calloc((size_t)(samples.counts[0] * rows), sizeof(double));
+    double *lattice = malloc((size_t)nodes * sizeof(double));
+    bool allocated = samples.values && lattice;
+    if (allocated && sample_in_time(inspection, part, nodes, lattice, &samples))
+        note_features(&samples, inspection->features);
+    free(samples.values);
+    free(lattice);
+    return allocated;
+}
+
+static bool inspect_part(const Inspection *inspection, const Formula *whole, const Expr *part) {
+    return part->uses & USES_ANY_FIELD || !(part->uses & inspection->variables) ||
+           inspection->inspect(inspection, &(Formula){part, whole->text, whole->place});
+}
+
+/* The data of a typed source are its largest parts that are free of the fields. */
+static bool inspect_formula(const Inspection *inspection, const Formula *formula) {
+    ExprWalk walk;
+    bool done =
+        expr_walk(&formula->expr, 1, &walk) && inspect_part(inspection, formula, formula->expr);
+    for (int index = 0; done && index < walk.count; index++) {
+        const Expr *node = walk.nodes[index];
+        int count = node->uses & USES_ANY_FIELD ? expr_argument_count(node) : 0;
+        for (int argument = 0; done && argument < count; argument++)
+            done = inspect_part(inspection, formula, node->arguments[argument]);
+    }
+    expr_walk_free(&walk);
+    return done;
+}
+
+static bool inspect_case(Inspection inspection, Error *error) {
+    *inspection.features = (Features){HUGE_VAL, false};
+    Formulas formulas = list_formulas(inspection.c);
+    for (int index = 0; index < formulas.count; index++)
+        if (!inspect_formula(&inspection, formulas.items[index]))
+            return OUT_OF_MEMORY(error);
+    return true;
+}
+
+bool data_features_in_space(const Case *c, int threads, Features *features, Error *error) {
+    return inspect_case((Inspection){c, threads, USES_SPACE, inspect_in_space, features}, error);
+}
+
+bool data_features_in_time(const Case *c, Features *features, Error *error) {
+    return inspect_case((Inspection){c, 1, USES_TIME, inspect_in_time, features}, error);
+}

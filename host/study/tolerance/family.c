@@ -1,0 +1,234 @@
+#include "host/study/tolerance/family.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+
+#include "host/base/machine.h"
+#include "host/base/text.h"
+#include "host/lower/lower.h"
+#include "host/lower/survey.h"
+#include "host/study/tolerance/data.h"
+
+enum { LEAST_LONG_SIDE = 8, LEAST_SHORT_SIDE = 4, LEAST_STEPS = 2 };
+
+/* In cells a step. The survey of each run has the last word on stability. */
+static const double MOST_SPEED = 0.7;
+/* The run lasts at least this many relaxation times, or it is not diffusion at all. */
+static const double LEAST_RELAXATIONS = 4;
+
+/* Nodes, by the number of axes, and steps on which the data are inspected: at least, at most. */
+static const double INSPECTED_NODES[3][2] = {{0x1p13, 0x1p20}, {0x1p16, 0x1p22}, {0x1p18, 0x1p22}};
+static const double INSPECTED_STEPS[2] = {0x1p10, 0x1p14};
+/* Large enough for a back end's fixed buffers not to count. */
+static const double FOOTPRINT_NODES = 0x1p24;
+
+static int64_t common_divisor(int64_t a, int64_t b) {
+    return b == 0 ? a : common_divisor(b, a % b);
+}
+
+static int64_t at_least(int64_t value, double least) {
+    return (int64_t)fmax((double)value, ceil(least * (1 - 1e-9)));
+}
+
+bool family_case(const Family *family, Pair pair, bool whole, Case **c, Error *error) {
+    int64_t nodes[3] = {1, 1, 1};
+    for (int axis = 0; axis < family->given->axes; axis++)
+        nodes[axis] = family->unit[axis] * pair.scale;
+    return case_at_resolution(whole ? family->given : family->bare, nodes, pair.steps, c, error);
+}
+
+PairName family_name(const Family *family, Pair pair) {
+    PairName name;
+    size_t length = 0;
+    for (int axis = 0; axis < family->given->axes; axis++)
+        length += (size_t)text_format(name.text + length, sizeof name.text - length, "%s%" PRId64,
+                                      axis ? " x " : "", family->unit[axis] * pair.scale);
+    text_format(name.text + length, sizeof name.text - length, " nodes and %" PRId64 " steps",
+                pair.steps);
+    return name;
+}
+
+static bool survey_pair(const Family *family, Pair pair, Survey *survey, Error *error) {
+    Case *c = NULL;
+    bool done = family_case(family, pair, false, &c, error) &&
+                survey_case(c, family->threads, survey, error);
+    case_free(c);
+    return done;
+}
+
+bool family_is_sound(const Family *family, Pair pair, Error *why) {
+    Survey survey;
+    return survey_pair(family, pair, &survey, why) &&
+           (!survey.unstable ||
+            REFUSE(why, "the scheme is unstable on %s: %s", family_name(family, pair).text,
+                   survey.warning_count ? survey.warnings[0] : "see `trapeze check`"));
+}
+
+/* Finds the smallest lattice of the domain's shape, and returns the scale of the case's own. */
+static int64_t find_shape(Family *family) {
+    const Case *c = family->given;
+    int64_t scale = 0, longest = 1;
+    for (int axis = 0; axis < c->axes; axis++)
+        scale = common_divisor(c->nodes[axis], scale);
+    Bounds *bounds = &family->bounds;
+    for (int axis = 0; axis < c->axes; axis++) {
+        int64_t unit = family->unit[axis] = c->nodes[axis] / scale;
+        double least = fmin(LEAST_SHORT_SIDE, (double)c->nodes[axis]);
+        bounds->least.scale = at_least(bounds->least.scale, least / (double)unit);
+        bounds->unit_nodes *= (double)unit;
+        longest = unit > longest ? unit : longest;
+    }
+    bounds->least.scale = at_least(bounds->least.scale, LEAST_LONG_SIDE / (double)longest);
+    return scale;
+}
+
+static void find_snapshots(Family *family) {
+    const Case *c = family->given;
+    int64_t divisor = c->steps, closest = c->steps;
+    for (int64_t index = 1; index < c->snapshot_count; index++) {
+        int64_t gap = c->snapshot_steps[index] - c->snapshot_steps[index - 1];
+        divisor = common_divisor(gap, divisor);
+        closest = gap < closest ? gap : closest;
+    }
+    family->snapshot_multiple = c->steps / divisor;
+    /* Times that were rounded to the case's own steps may be a step closer than they seem. */
+    double gap = closest == divisor || closest == 1 ? (double)closest : (double)closest - 1;
+    family->snapshot_steps = at_least(1, (double)c->steps / gap);
+}
+
+static double scale_with_nodes(const Bounds *bounds, double nodes) {
+    return pow(nodes / bounds->unit_nodes, 1.0 / bounds->axes);
+}
+
+/* The power of two next above `own`, within a range. */
+static int64_t inspected(int64_t own, double least, double most) {
+    double power = fmax(ceil(log2((double)own)), round(log2(least)));
+    return (int64_t)exp2(fmax(0, fmin(power, round(log2(most)))));
+}
+
+static bool bound_by_data(Family *family, int64_t own_scale, Error *error) {
+    Bounds *bounds = &family->bounds;
+    const Case *given = family->given;
+    const double *nodes = INSPECTED_NODES[given->axes - 1];
+    Pair fine = {inspected(own_scale, scale_with_nodes(bounds, nodes[0]),
+                           scale_with_nodes(bounds, nodes[1])),
+                 inspected(given->steps, INSPECTED_STEPS[0], INSPECTED_STEPS[1])};
+    Features space, time;
+    Case *in_space = NULL, *in_time = NULL;
+    bool done = family_case(family, fine, false, &in_space, error) &&
+                data_features_in_space(in_space, family->threads, &space, error);
+    if (done)
+        bounds->least.scale =
+            at_least(bounds->least.scale, given->dx * (double)own_scale / space.spacing);
+    Pair coarse = {inspected(bounds->least.scale, 1, scale_with_nodes(bounds, 1024)), fine.steps};
+    done = done && family_case(family, coarse, false, &in_time, error) &&
+           data_features_in_time(in_time, &time, error);
+    if (done) {
+        bounds->least.steps = at_least(LEAST_STEPS, (given->end - given->start) / time.spacing);
+        family->jumps_in_space = space.jumps;
+        family->jumps_in_time = time.jumps;
+    }
+    case_free(in_space);
+    case_free(in_time);
+    return done;
+}
+
+/* A case's own steps may be too few for its source: that is no fault here. */
+static bool survey_with_enough_steps(const Family *family, Pair *pair, Survey *survey,
+                                     Error *error) {
+    Error later;
+    bool accepted = survey_pair(family, *pair, survey, error);
+    for (int attempt = 0; !accepted && attempt < 6; attempt++) {
+        pair->steps *= 16;
+        accepted = survey_pair(family, *pair, survey, &later);
+    }
+    return accepted;
+}
+
+static bool only_relaxes(const Case *c) {
+    for (const Field *field = c->fields; field < c->fields + c->field_count; field++) {
+        const Source *source = &field->source;
+        const Expr *rate = source->coefficients[0].expr;
+        bool relaxes = source->kind == SOURCE_MODEL &&
+                       (source->model == MODEL_LINEAR || source->model == MODEL_DECAY) &&
+                       rate->kind == EXPR_NUMBER && rate->number >= 0;
+        if (source->kind != SOURCE_NONE && !relaxes)
+            return false;
+    }
+    return !c->scheme.naive;
+}
+
+/* A source must be resolved in time, unless all that it does is ring: over T steps that dies down
+ * by exp(−4T²/gentle), which is e⁻¹⁶ at the number given here. */
+static double steps_for_source(const Case *c, const Survey *survey) {
+    double gentle = (double)survey->gentle_steps;
+    return only_relaxes(c) ? fmin(gentle, 2 * sqrt(gentle)) : gentle;
+}
+
+static bool bound_by_stability(Family *family, int64_t own_scale, Error *error) {
+    Bounds *bounds = &family->bounds;
+    double scale = fmin((double)own_scale, scale_with_nodes(bounds, 0x1p14));
+    Pair pair = {at_least(bounds->least.scale, scale), family->given->steps};
+    Survey survey;
+    if (!survey_with_enough_steps(family, &pair, &survey, error))
+        return false;
+    double diffusivity = 0;
+    for (int field = 0; field < family->given->field_count; field++)
+        diffusivity = fmax(diffusivity, survey.fields[field].diffusivity.max);
+    /* The flux relaxes in about 3M steps, and M goes as scale²/steps. */
+    double for_relaxation = sqrt(3 * LEAST_RELAXATIONS * diffusivity * (double)pair.steps);
+    double for_speed = survey.speed / MOST_SPEED * (double)pair.steps;
+    bounds->steps_per_scale = fmax(for_relaxation, for_speed) / (double)pair.scale;
+    bounds->least.steps = at_least(bounds->least.steps, steps_for_source(family->given, &survey));
+    return true;
+}
+
+static bool find_effort(Family *family, const Case *c, Error *error) {
+    Problem *problem = NULL;
+    if (!lower_case(c, &problem, error))
+        return false;
+    family->effort = fmax(1, problem_densities(problem) / 9.0) + problem->program.count / 8.0;
+    lower_free(problem);
+    return true;
+}
+
+static bool bound_by_memory(Family *family, const SolverOptions *options, Error *error) {
+    Pair large = {at_least(1, scale_with_nodes(&family->bounds, FOOTPRINT_NODES)), 1 << 20};
+    Device device;
+    Footprint bytes;
+    Case *c = NULL;
+    bool done = options->backend->probe(0, &device, error) &&
+                family_case(family, large, true, &c, error) &&
+                solver_footprint(c, options, &bytes, error) && find_effort(family, c, error);
+    case_free(c);
+    if (!done)
+        return false;
+    double nodes = pair_work(&family->bounds, (Pair){large.scale, 1});
+    /* The search itself holds about three copies of the fields. */
+    double host = bytes.host / nodes + 3.0 * sizeof(double) * family->given->field_count;
+    double most_nodes = machine_free_memory() / host;
+    if (bytes.device > 0)
+        most_nodes = fmin(most_nodes, device.free_bytes / (bytes.device / nodes));
+    family->bytes_per_node = fmax(host, bytes.device / nodes);
+    family->bounds.most_scale = (int64_t)scale_with_nodes(&family->bounds, 0.9 * most_nodes);
+    return true;
+}
+
+bool family_create(const Case *c, const SolverOptions *options, double most_work, Family *family,
+                   Error *error) {
+    static const char *const bare[] = {"output.snapshots=1", "output.source=false"};
+    *family = (Family){
+        .given = c,
+        .threads = options->threads ? options->threads : machine_threads(),
+        .bounds = {.axes = c->axes, .unit_nodes = 1, .multiple = {1, 1}, .most_work = most_work}};
+    int64_t own_scale = find_shape(family);
+    find_snapshots(family);
+    return data_converge(c, error) && case_derive(c, (Overrides){bare, 2}, &family->bare, error) &&
+           bound_by_data(family, own_scale, error) &&
+           bound_by_stability(family, own_scale, error) && bound_by_memory(family, options, error);
+}
+
+void family_free(Family *family) {
+    case_free(family->bare);
+}

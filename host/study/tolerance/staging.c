@@ -1,0 +1,116 @@
+#include "host/study/tolerance/staging.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "host/base/text.h"
+#include "host/io/file.h"
+#include "host/io/result_reader.h"
+
+/* Begins the name of every file of ours, so that nobody else's is removed. */
+static const char PREFIX[] = "unconfirmed-";
+
+enum { RUN_PATH_SIZE = PATH_MAX + 128 };
+
+struct Staging {
+    File output;
+    bool finished; /* the output exists, and is only to be confirmed again */
+    char path[PATH_MAX + 8], probe[RUN_PATH_SIZE], candidate[RUN_PATH_SIZE];
+};
+
+static void remove_runs(const Staging *staging) {
+    DIR *listing = opendir(staging->path);
+    if (!listing)
+        return;
+    for (const struct dirent *entry; (entry = readdir(listing));)
+        if (strncmp(entry->d_name, PREFIX, strlen(PREFIX)) == 0)
+            unlinkat(dirfd(listing), entry->d_name, 0);
+    closedir(listing);
+}
+
+static bool claim(Staging *staging, const RunOptions *options, Error *error) {
+    staging->finished = options->resume && file_exists(options->output);
+    if (!file_draft(options->output, options->force || staging->finished, &staging->output, error))
+        return false;
+    text_format(staging->path, sizeof staging->path, "%s.search", staging->output.target);
+    if (options->force && !options->resume)
+        remove_runs(staging);
+    if (mkdir(staging->path, 0777) == 0)
+        return true;
+    if (errno != EEXIST)
+        return FAIL(error, "cannot create %s: %s", staging->path, strerror(errno));
+    return options->resume || options->force ||
+           REFUSE(error,
+                  "%s holds an unfinished search; --resume goes on with it, and --force "
+                  "starts again",
+                  staging->path);
+}
+
+bool staging_open(const RunOptions *options, Staging **opened, Error *error) {
+    Staging *staging = calloc(1, sizeof *staging);
+    if (!staging)
+        return OUT_OF_MEMORY(error);
+    staging->output = FILE_CLOSED;
+    if (!claim(staging, options, error)) {
+        file_close(&staging->output);
+        free(staging);
+        return false;
+    }
+    /* The run that is resumed takes the output's locks itself. */
+    if (staging->finished)
+        file_close(&staging->output);
+    *opened = staging;
+    return true;
+}
+
+static bool refuse_other_result(const Staging *staging, Error *error) {
+    return REFUSE(error,
+                  "%s is not the result of this case at this tolerance, so --resume cannot "
+                  "keep it; --force without --resume replaces it",
+                  staging->output.name);
+}
+
+/* Candidates only grow, so once they pass the stored lattice none of them will be that result. */
+static bool place_on_output(Staging *staging, const Case *c, Error *error) {
+    ResultReader *reader = NULL;
+    if (!result_open(staging->output.name, &reader, error))
+        return false;
+    const ResultInfo *info = result_info(reader);
+    bool same = strcmp(info->fingerprint, c->fingerprint) == 0;
+    if (same)
+        text_format(staging->candidate, RUN_PATH_SIZE, "%s", staging->output.name);
+    bool may_follow = same || info->nodes[0] > c->nodes[0];
+    result_close(reader);
+    return may_follow || refuse_other_result(staging, error);
+}
+
+bool staging_place(Staging *staging, const Case *c, bool candidate, const char **path,
+                   Error *error) {
+    char *run = candidate ? staging->candidate : staging->probe;
+    text_format(run, RUN_PATH_SIZE, "%s/%s%s-%" PRId64 "-%" PRId64 ".nc", staging->path, PREFIX,
+                candidate ? "result" : "probe", c->nodes[0], c->steps);
+    *path = run;
+    return !candidate || !staging->finished || place_on_output(staging, c, error);
+}
+
+bool staging_publish(Staging *staging, Error *error) {
+    if (staging->finished)
+        return strcmp(staging->candidate, staging->output.name) == 0 ||
+               refuse_other_result(staging, error);
+    return rename(staging->candidate, staging->output.target) == 0 ||
+           FAIL(error, "cannot write %s: %s", staging->output.name, strerror(errno));
+}
+
+void staging_close(Staging *staging, bool keep) {
+    if (!keep)
+        remove_runs(staging);
+    rmdir(staging->path);
+    file_close(&staging->output);
+    free(staging);
+}
