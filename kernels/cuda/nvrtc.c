@@ -1,9 +1,11 @@
 #include "kernels/cuda/nvrtc.h"
 
 #include <dlfcn.h>
+#include <locale.h>
 #include <nvrtc.h>
 #include <pthread.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "kernels/cuda/headers.h"
 
@@ -112,8 +114,21 @@ static bool fetch(nvrtcProgram program, GetSize *get_size, GetBytes *get_bytes, 
     return ok && (!into->failed || OUT_OF_MEMORY(error));
 }
 
+/* NVRTC 12.0 leaves the process in the C locale, which is not ours to change. */
+static nvrtcResult compile_keeping_locale(nvrtcProgram program, const Options *options) {
+    static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
+    pthread_mutex_lock(&mutex);
+    char *locale = strdup(setlocale(LC_ALL, NULL));
+    nvrtcResult status = api.nvrtcCompileProgram(program, OPTION_COUNT, options->list);
+    if (locale && strcmp(locale, setlocale(LC_ALL, NULL)) != 0)
+        (void)setlocale(LC_ALL, locale);
+    free(locale);
+    pthread_mutex_unlock(&mutex);
+    return status;
+}
+
 static bool compile(nvrtcProgram program, const Options *options, Text *image, Error *error) {
-    if (check(api.nvrtcCompileProgram(program, OPTION_COUNT, options->list), error))
+    if (check(compile_keeping_locale(program, options), error))
         return options->native
                    ? fetch(program, api.nvrtcGetCUBINSize, api.nvrtcGetCUBIN, image, error)
                    : fetch(program, api.nvrtcGetPTXSize, api.nvrtcGetPTX, image, error);

@@ -2,15 +2,18 @@ if(NOT TRAPEZE_EMULATOR)
   return()
 endif()
 
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_EXTENSIONS OFF)
 set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
+# Device code has nvcc's pragmas, and combines masks with & and | as the CPU's vectors need.
+set(device_code ${sanitizers} -O1 -g1 -Wno-unknown-pragmas -Wno-bitwise-instead-of-logical)
+set_source_files_properties(physics/library.cpp PROPERTIES COMPILE_OPTIONS "${device_code}")
 
 foreach(precision double single)
   add_library(emulated_${precision} SHARED physics/library.cpp)
   target_link_libraries(emulated_${precision} PRIVATE trapeze_settings)
-  target_compile_options(emulated_${precision} PRIVATE ${sanitizers} -O1 -fno-semantic-interposition
-                                                       -Wno-unknown-pragmas)
+  target_compile_options(emulated_${precision} PRIVATE -fno-semantic-interposition)
   target_link_options(emulated_${precision} PRIVATE LINKER:-Bsymbolic)
-  set_target_properties(emulated_${precision} PROPERTIES CXX_STANDARD 17)
 endforeach()
 target_compile_definitions(emulated_single PRIVATE TRAPEZE_SINGLE)
 
@@ -31,8 +34,7 @@ set_source_files_properties(
 EMULATOR_CACHE=\"${CMAKE_CURRENT_BINARY_DIR}/cache\";EMULATOR_SOURCES=\"${CMAKE_CURRENT_SOURCE_DIR}\"")
 
 file(GLOB kernels ${PROJECT_SOURCE_DIR}/kernels/cuda/*.cu)
-set_source_files_properties(${kernels} PROPERTIES LANGUAGE CXX COMPILE_OPTIONS
-                                                  "${sanitizers};-O1;-g1;-Wno-unknown-pragmas")
+set_source_files_properties(${kernels} PROPERTIES LANGUAGE CXX COMPILE_OPTIONS "${device_code}")
 file(GLOB host_side ${PROJECT_SOURCE_DIR}/kernels/cuda/*.c)
 set_source_files_properties(${host_side} PROPERTIES COMPILE_OPTIONS "${sanitizers};-O0;-g1")
 
@@ -45,7 +47,6 @@ foreach(folder ${CUDAToolkit_INCLUDE_DIRS}) # where Thrust is from CUDA 13 on
 endforeach()
 target_compile_definitions(emulator_objects PRIVATE THRUST_DEVICE_SYSTEM=THRUST_DEVICE_SYSTEM_CPP)
 target_compile_options(emulator_objects PRIVATE -O1)
-set_target_properties(emulator_objects PROPERTIES CXX_STANDARD 17)
 
 # Linking this makes backend_cuda() the emulated GPU: its objects come ahead of the library's.
 add_library(trapeze_emulator INTERFACE)

@@ -23,7 +23,7 @@ float *reserve() {
 float &usable(float *space, int direction, long long x, long long y) {
     float *slot = space + direction * ARRAY + (y + SIDE) % SIDE * SIDE + (x + SIDE) % SIDE;
     uintptr_t page = uintptr_t(sysconf(_SC_PAGESIZE));
-    void *start = reinterpret_cast<void *>(reinterpret_cast<uintptr_t>(slot) / page * page);
+    char *start = reinterpret_cast<char *>(slot) - reinterpret_cast<uintptr_t>(slot) % page;
     cr_assert_eq(mprotect(start, page, PROT_READ | PROT_WRITE), 0);
     return *slot;
 }
