@@ -3,29 +3,32 @@
 #ifndef TRAPEZE_CASE_KEYS_H
 #define TRAPEZE_CASE_KEYS_H
 
-extern const char *const case_keys[],
-    *const units_keys[], *const domain_keys[],
-                             *const time_keys[],
-                                 *const field_keys[],
-                                     *const input_keys[],
-                                         *const face_keys[],
-                                             *const wall_keys[],
-                                                 *const robin_keys[],
-                                                     *const scheme_keys[],
-                                                         *const output_keys[],
-                                                             *const sweep_keys[],
-                                                                 *const refine_keys[],
-                                                                     *const range_keys[],
-                                                                         *const reference_keys[],
-                                                                             *const dbe_keys[];
+extern const char *const case_keys[];
+extern const char *const units_keys[];
+extern const char *const domain_keys[];
+extern const char *const time_keys[];
+extern const char *const field_keys[];
+extern const char *const input_keys[];
+extern const char *const face_keys[];
+extern const char *const wall_keys[];
+extern const char *const robin_keys[];
+extern const char *const scheme_keys[];
+extern const char *const output_keys[];
+extern const char *const sweep_keys[];
+extern const char *const refine_keys[];
+extern const char *const range_keys[];
+extern const char *const reference_keys[];
+extern const char *const dbe_keys[];
 
-extern const char *const wall_words[],
-    *const lattice_words[], *const collision_words[], *const equilibrium_words[],
-                                                          *const integration_words[],
-                                                              *const precision_words[],
-                                                                  *const scaling_words[],
-                                                                      *const spacing_words[],
-                                                                          *const reference_words[];
+extern const char *const wall_words[];
+extern const char *const lattice_words[];
+extern const char *const collision_words[];
+extern const char *const equilibrium_words[];
+extern const char *const integration_words[];
+extern const char *const precision_words[];
+extern const char *const scaling_words[];
+extern const char *const spacing_words[];
+extern const char *const reference_words[];
 
 /* The position of `key` in the list, or -1. */
 int key_index(const char *const *keys, const char *key);
