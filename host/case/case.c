@@ -181,6 +181,16 @@ bool case_load(const char *path, Overrides overrides, Case **loaded, Error *erro
     return ok;
 }
 
+bool case_read_stored(const Case *beside, const char *text, Case **stored, Error *error) {
+    Case *c = *stored = create_derived(beside);
+    if (!c)
+        return OUT_OF_MEMORY(error);
+    Reader reader = reader_for(c, NULL, error);
+    bool ok =
+        read_text(&reader, text, strlen(text)) && read_with_overrides(&reader, (Overrides){0});
+    return finish(&reader, ok, stored);
+}
+
 bool case_derive(const Case *base, Overrides more, Case **derived, Error *error) {
     Case *c = *derived = create_derived(base);
     if (!c)

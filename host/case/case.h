@@ -91,6 +91,8 @@ typedef struct {
     double value;
 } Parameter;
 
+enum { FINGERPRINT_SIZE = 34 };
+
 typedef struct {
     const char *file; /* as messages name it */
     const char *title;
@@ -99,8 +101,11 @@ typedef struct {
     const char *as_run;
     /* Equal for two cases exactly when they mean the same run, however they are typed. It covers
      * the values of input files and the order of the fields, and leaves out `title`, `sweep` and
-     * `output.checkpoint_minutes`. */
+     * `output.checkpoint_minutes`. Another build may give another, so a stored one is judged by
+     * case_is_stored. */
     const char *fingerprint;
+    /* Of the input files' values alone, and the same in every build. It ends the fingerprint. */
+    uint64_t inputs_digest;
 
     int parameter_count;
     Parameter *parameters;
@@ -154,6 +159,13 @@ bool case_parse(const char *text, size_t length, const char *name, Overrides ove
 bool case_derive(const Case *base, Overrides more, Case **derived, Error *error);
 bool case_at_resolution(const Case *base, const int64_t nodes[3], int64_t steps, Case **derived,
                         Error *error);
+
+/* A stored `as_run`, read with the folder and the input files of `beside`. */
+bool case_read_stored(const Case *beside, const char *text, Case **stored, Error *error);
+
+/* Whether a file with this fingerprint and `as_run`, from any build, is of this case. Either may be
+ * NULL. It may read input files, so the caller must not hold the netCDF lock. */
+bool case_is_stored(const Case *c, const char *fingerprint, const char *text);
 
 void case_free(Case *c);
 

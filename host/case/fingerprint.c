@@ -1,3 +1,6 @@
+/* A fingerprint is "MEANING-INPUTS". The first digest is of folded expressions, and changes with
+ * the parser and the maths library. The second is part of the stored formats, and must never
+ * change. */
 #include <stdlib.h>
 
 #include "host/base/digest.h"
@@ -100,10 +103,42 @@ static uint64_t digest_settings(const Case *c) {
     return digest_string(digest_string(digest, c->length_units), c->time_units);
 }
 
+/* In the order of the formulas, which does not depend on the order of reading. */
+static uint64_t digest_inputs(const Reader *reader) {
+    const Expr *formulas[MAX_FORMULAS];
+    int count = list_formulas(reader->c, formulas);
+    uint64_t digest = 0;
+    for (int i = 0; i < count; i++)
+        if (formulas[i] && formulas[i]->kind == EXPR_DATA)
+            digest = digest_word(digest, reader->grid_digests[formulas[i]->index]);
+    return digest;
+}
+
 bool take_fingerprint(Reader *reader) {
-    uint64_t digest = digest_settings(reader->c);
-    if (!digest_formulas(reader, &digest))
+    Case *c = reader->c;
+    uint64_t meaning = digest_settings(c);
+    char *fingerprint = reader_allocate(reader, FINGERPRINT_SIZE, 1);
+    if (!fingerprint || !digest_formulas(reader, &meaning))
         return false;
-    reader->c->fingerprint = arena_copy(reader->arena, text_of_digest(digest).text);
-    return reader->c->fingerprint || OUT_OF_MEMORY(reader->error);
+    c->inputs_digest = digest_inputs(reader);
+    text_format(fingerprint, FINGERPRINT_SIZE, "%s-%s", text_of_digest(meaning).text,
+                text_of_digest(c->inputs_digest).text);
+    c->fingerprint = fingerprint;
+    return true;
+}
+
+bool case_is_stored(const Case *c, const char *fingerprint, const char *text) {
+    if (!fingerprint || strlen(fingerprint) != strlen(c->fingerprint))
+        return false;
+    if (strcmp(fingerprint, c->fingerprint) == 0)
+        return true;
+    /* The text names its input files, but cannot tell what they held when it was stored. */
+    size_t inputs = strcspn(c->fingerprint, "-");
+    Case *stored = NULL;
+    Error ignored;
+    bool same = text && strcmp(fingerprint + inputs, c->fingerprint + inputs) == 0 &&
+                case_read_stored(c, text, &stored, &ignored) &&
+                strcmp(stored->fingerprint, c->fingerprint) == 0;
+    case_free(stored);
+    return same;
 }

@@ -58,12 +58,15 @@ static bool serves(const Kept *kept, const InputRequest *request, GridLimiter li
            !strcmp(kept->request.variable, request->variable);
 }
 
-static uint64_t digest_grid(const Grid *grid) {
+/* Part of the stored formats: see fingerprint.c. */
+static uint64_t digest_input(const Input *input) {
+    const Grid *grid = input->grid;
     uint64_t digest = 0;
     int64_t points = 1;
     for (const GridAxis *axis = grid->axes; axis < grid->axes + 3; axis++) {
-        digest = digest_number(digest_word(digest, (uint64_t)axis->count), axis->period);
-        digest = digest_numbers(digest, axis->coordinates, axis->count > 1 ? axis->count : 0);
+        digest = digest_word(digest, (uint64_t)axis->count);
+        if (axis->count > 1 && !input->by_index)
+            digest = digest_numbers(digest, axis->coordinates, axis->count);
         points *= axis->count;
     }
     return digest_numbers(digest, grid->values, points);
@@ -83,7 +86,7 @@ static const Kept *find_or_read(struct Inputs *inputs, const InputRequest *reque
         !input_read(request, &input, error))
         return NULL;
     input.grid->limiter = limiter;
-    *kept = (Kept){inputs->newest, copy, input, digest_grid(input.grid)};
+    *kept = (Kept){inputs->newest, copy, input, digest_input(&input)};
     return inputs->newest = kept;
 }
 

@@ -147,6 +147,12 @@ static bool is_of_case(int id, const CheckpointInfo *info) {
     Arena arena = {0};
     const char *fingerprint = dataset_text(id, NC_GLOBAL, "trapeze_fingerprint", &arena);
     bool same = fingerprint && strcmp(fingerprint, info->fingerprint) == 0;
+    if (!same && info->is_of_case) {
+        const char *case_text = dataset_text(id, NC_GLOBAL, "trapeze_case", &arena);
+        netcdf_unlock();
+        same = info->is_of_case(info->context, fingerprint, case_text);
+        netcdf_lock();
+    }
     arena_free(&arena);
     return same;
 }

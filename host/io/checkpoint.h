@@ -17,6 +17,9 @@ typedef struct {
     double seconds;
     int watchdog_count;
     double *watchdog;
+    /* Asked where the stored fingerprint is another, without the netCDF lock. NULL says no. */
+    bool (*is_of_case)(const void *context, const char *fingerprint, const char *case_text);
+    const void *context;
 } CheckpointInfo;
 
 /* To be freed even where creating or opening it has failed. */

@@ -1,5 +1,6 @@
 #include "host/solver/plan.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "host/base/text.h"
@@ -15,17 +16,19 @@ static bool name_checkpoint(const RunOptions *options, Plan *plan, Error *error)
            FAIL(error, "the output's path is too long");
 }
 
-/* Another program may have cut snapshots or nodes out of it, and kept its attributes. */
+/* Another program may have cut snapshots or nodes out of it, and kept its attributes. Another
+ * maths library may round the times differently. */
 static bool is_intact(const Case *c, const ResultInfo *info) {
     bool intact = info->record_count <= c->snapshot_count &&
                   memcmp(info->nodes, c->nodes, sizeof c->nodes) == 0;
     for (int64_t record = 0; intact && record < info->record_count; record++)
-        intact = info->times[record] == case_time(c, c->snapshot_steps[record]);
+        intact =
+            fabs(info->times[record] - case_time(c, c->snapshot_steps[record])) <= 1e-6 * c->dt;
     return intact;
 }
 
 static bool check_same_case(const Case *c, const char *path, const ResultInfo *info, Error *error) {
-    if (!info->fingerprint || strcmp(info->fingerprint, c->fingerprint) != 0)
+    if (!case_is_stored(c, info->fingerprint, info->case_text))
         return REFUSE(error,
                       "%s is the result of a different case, so it cannot be resumed; give the "
                       "case and the --set values that made it (ncdump -h shows them), or start "
@@ -44,6 +47,8 @@ static bool inspect_result(const Case *c, const RunOptions *options, Plan *plan,
     int threads = backend_options(c, &options->solver).threads;
     bool ok = check_same_case(c, options->output, result_info(reader), error) &&
               (!plan->finished || snapshots_summarise(c, reader, threads, plan->fields, error));
+    if (ok)
+        text_format(plan->fingerprint, FINGERPRINT_SIZE, "%s", result_info(reader)->fingerprint);
     result_close(reader);
     return ok;
 }

@@ -11,7 +11,8 @@ typedef struct {
     bool from_checkpoint;
     int64_t records; /* that the result to be resumed holds; 0 if a new one is to be made */
     bool finished;
-    FieldSummary fields[MAX_FIELDS]; /* of a finished result */
+    FieldSummary fields[MAX_FIELDS];    /* of a finished result */
+    char fingerprint[FINGERPRINT_SIZE]; /* as the result has it */
 } Plan;
 
 bool plan_run(const Case *c, const RunOptions *options, Plan *plan, Error *error);

@@ -8,6 +8,10 @@ typedef struct {
     Checkpoint *checkpoint;
 } Transfer;
 
+static bool is_of_case(const void *c, const char *fingerprint, const char *case_text) {
+    return case_is_stored(c, fingerprint, case_text);
+}
+
 static CheckpointInfo describe(Solver *solver) {
     return (CheckpointInfo){
         .fingerprint = solver->c->fingerprint,
@@ -20,6 +24,8 @@ static CheckpointInfo describe(Solver *solver) {
         .seconds = solver->seconds,
         .watchdog_count = solver->c->field_count * (int)(sizeof(FieldWatch) / sizeof(double)),
         .watchdog = (double *)&solver->watchdog,
+        .is_of_case = is_of_case,
+        .context = solver->c,
     };
 }
 

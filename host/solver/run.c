@@ -87,7 +87,8 @@ static bool begin(Run *run, Error *error) {
     if (!solver_prepare(run->c, &run->options->solver, &run->solver, error))
         return false;
     pass_on_warnings(run);
-    if (plan->records > 0 && !snapshots_reopen(run->solver, output, &run->writer, error))
+    if (plan->records > 0 &&
+        !snapshots_reopen(run->solver, output, plan->fingerprint, &run->writer, error))
         return false;
     if (!(plan->from_checkpoint ? restart_load(run->solver, plan->checkpoint, error)
                                 : solver_start(run->solver, error)))

@@ -51,8 +51,10 @@ bool snapshots_create(Solver *solver, const char *path, bool replace, bool sourc
     return ranks_agree(solver->ranks, ok, error);
 }
 
-bool snapshots_reopen(Solver *solver, const char *path, ResultWriter **writer, Error *error) {
+bool snapshots_reopen(Solver *solver, const char *path, const char *fingerprint,
+                      ResultWriter **writer, Error *error) {
     ResultInfo info = describe(solver->c, solver->c->write_source);
+    info.fingerprint = fingerprint;
     bool ok = !ranks_is_root(solver->ranks) || result_reopen(path, &info, writer, error);
     return ranks_agree(solver->ranks, ok, error);
 }

@@ -7,7 +7,9 @@
 
 bool snapshots_create(Solver *solver, const char *path, bool replace, bool source,
                       ResultWriter **writer, Error *error);
-bool snapshots_reopen(Solver *solver, const char *path, ResultWriter **writer, Error *error);
+/* The file must still have the fingerprint that it was planned with. */
+bool snapshots_reopen(Solver *solver, const char *path, const char *fingerprint,
+                      ResultWriter **writer, Error *error);
 
 /* Writes the last capture, while any steps that were launched since go on. */
 bool snapshots_write(Solver *solver, ResultWriter *writer, int64_t record, bool source,

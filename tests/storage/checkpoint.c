@@ -8,8 +8,16 @@
 enum { LAYERS = 3, NODES = 2, DENSITIES = 5 };
 
 static CheckpointInfo info_with(double watchdog[1]) {
-    return (CheckpointInfo){"print",        "case", LAYERS, NODES, DENSITIES,
-                            sizeof(double), 37,     1.5,    1,     watchdog};
+    return (CheckpointInfo){.fingerprint = "print",
+                            .case_text = "case",
+                            .layers = LAYERS,
+                            .layer_nodes = NODES,
+                            .densities = DENSITIES,
+                            .real_size = sizeof(double),
+                            .step = 37,
+                            .seconds = 1.5,
+                            .watchdog_count = 1,
+                            .watchdog = watchdog};
 }
 
 static double density_at(int density, int layer, int node) {

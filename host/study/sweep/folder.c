@@ -52,7 +52,7 @@ static int append_json(const char *bytes, size_t count, void *text) {
 bool folder_write_json(const Folder *folder, Path path, json_t *object, bool durable,
                        Error *error) {
     json_auto_t *whole =
-        json_pack("{si ss}", "format", FOLDER_FORMAT, "sweep", folder->plan->identity.text);
+        json_pack("{si ss}", "format", FOLDER_FORMAT, "sweep", folder->identity.text);
     Text text = {0};
     if (json_object_update_new(whole, object) != 0 ||
         json_dump_callback(whole, append_json, &text, 0) != 0)
@@ -65,7 +65,7 @@ bool folder_write_json(const Folder *folder, Path path, json_t *object, bool dur
 
 static bool is_of_this_sweep(const Folder *folder, const json_t *object) {
     const char *identity = json_string_value(json_object_get(object, "sweep"));
-    return identity && strcmp(identity, folder->plan->identity.text) == 0;
+    return identity && strcmp(identity, folder->identity.text) == 0;
 }
 
 json_t *folder_read_json(const Folder *folder, Path path) {
@@ -80,11 +80,22 @@ static bool refuse_foreign(const Folder *folder, const char *name, Error *error)
                   folder_path(folder, "%s", name).text);
 }
 
+/* A sweep keeps the identity that it began with, so that its records stay its own. */
+static bool adopt(Folder *folder, const json_t *manifest) {
+    const char *identity = json_string_value(json_object_get(manifest, "sweep"));
+    if (!identity || strlen(identity) >= sizeof folder->identity.text ||
+        !plan_is_stored(folder->plan, json_string_value(json_object_get(manifest, "inputs")),
+                        json_string_value(json_object_get(manifest, "case"))))
+        return false;
+    text_format(folder->identity.text, sizeof folder->identity.text, "%s", identity);
+    return true;
+}
+
 typedef enum { HOLDS_NOTHING, HOLDS_THIS_SWEEP, HOLDS_ANOTHER_SWEEP } Contents;
 
 /* The manifest is written first and looked at last, so that a shard does not take the files of one
  * that has just started for someone else's. */
-static bool find_contents(const Folder *folder, Contents *contents, Error *error) {
+static bool find_contents(Folder *folder, Contents *contents, Error *error) {
     static const char *const names[] = {TABLE_NAME, REPORT_NAME, "runs", "plots", "slurm"};
     const char *taken = NULL;
     struct stat found;
@@ -104,23 +115,22 @@ static bool find_contents(const Folder *folder, Contents *contents, Error *error
     if (format > FOLDER_FORMAT)
         return REFUSE(error, "%s has format %lld, and this trapeze reads up to %d; use a newer one",
                       path.text, (long long)format, FOLDER_FORMAT);
-    *contents = is_of_this_sweep(folder, manifest) ? HOLDS_THIS_SWEEP : HOLDS_ANOTHER_SWEEP;
+    bool same = is_of_this_sweep(folder, manifest) || adopt(folder, manifest);
+    *contents = same ? HOLDS_THIS_SWEEP : HOLDS_ANOTHER_SWEEP;
     return true;
 }
 
-static bool check_contents(const Folder *folder, FolderMode mode, Contents *contents,
-                           Error *error) {
+static bool check_contents(Folder *folder, FolderMode mode, Contents *contents, Error *error) {
     return find_contents(folder, contents, error) &&
            (*contents != HOLDS_ANOTHER_SWEEP || mode == FOLDER_REPLACE ||
-            REFUSE(
-                error,
-                "%s holds a different sweep: the case, a --set or an input file has changed, and "
-                "results are never mixed; choose another folder with -o, or replace it with "
-                "--force",
-                folder->path));
+            REFUSE(error,
+                   "%s holds a different sweep: the case, a --set or an input file has changed, "
+                   "and results are never mixed; choose another folder with -o, or replace it "
+                   "with --force",
+                   folder->path));
 }
 
-static bool take_over(const Folder *folder, FolderMode mode, Error *error) {
+static bool take_over(Folder *folder, FolderMode mode, Error *error) {
     const Plan *plan = folder->plan;
     Contents contents;
     if (!check_contents(folder, mode, &contents, error))
@@ -132,8 +142,9 @@ static bool take_over(const Folder *folder, FolderMode mode, Error *error) {
     folder_lock_shared(folder, LOCK_IN_USE);
     return contents == HOLDS_THIS_SWEEP ||
            folder_write_json(folder, folder_path(folder, MANIFEST_NAME),
-                             json_pack("{ss si ss}", "trapeze", TRAPEZE_VERSION, "runs",
-                                       plan->run_count, "case", plan->base->as_run),
+                             json_pack("{ss si ss ss}", "trapeze", TRAPEZE_VERSION, "runs",
+                                       plan->run_count, "case", plan->base->as_run, "inputs",
+                                       plan->inputs.text),
                              true, error);
 }
 
@@ -147,7 +158,7 @@ static bool check_path(const char *path, Error *error) {
 
 bool folder_open(const char *path, const Plan *plan, FolderMode mode, Folder *folder,
                  Error *error) {
-    *folder = (Folder){plan, path, -1};
+    *folder = (Folder){plan, path, -1, plan->identity};
     Contents contents;
     if (!check_path(path, error) || !check_contents(folder, mode, &contents, error))
         return false;

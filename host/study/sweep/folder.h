@@ -14,7 +14,8 @@
 typedef struct {
     const Plan *plan;
     const char *path;
-    int locks; /* the descriptor of the lock file, or −1 */
+    int locks;          /* the descriptor of the lock file, or −1 */
+    ShortText identity; /* the plan's, or that which another build gave the same sweep */
 } Folder;
 
 typedef enum {

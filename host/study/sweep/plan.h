@@ -31,6 +31,7 @@ typedef struct Plan {
     double cost;
     ReferenceFile *reference_file; /* or NULL */
     ShortText identity;            /* differs between sweeps whose results must not be mixed */
+    ShortText inputs; /* of the input files and the reference's; the same in every build */
     Arena arena;
 } Plan;
 
@@ -44,6 +45,10 @@ typedef struct {
 /* The case outlives the plan. Free the plan after a failure too. */
 bool plan_create(const Case *base, Plan *plan, Error *error);
 void plan_free(Plan *plan);
+
+/* Whether a folder that another build began, with these `inputs` and this `as_run`, is of this
+ * sweep. Either may be NULL. */
+bool plan_is_stored(const Plan *plan, const char *inputs, const char *text);
 
 /* The case of one run, which the caller frees. Safe from several threads. */
 bool plan_case(const Plan *plan, int run, Case **c, Error *error);

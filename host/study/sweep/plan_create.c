@@ -36,13 +36,14 @@ static void describe_run(Plan *plan, int index, const Case *c) {
     plan->cost += run->cost;
 }
 
-static bool add_run(Plan *plan, int run, uint64_t *digest, Error *error) {
+static bool add_run(Plan *plan, int run, uint64_t *digest, uint64_t *inputs, Error *error) {
     Case *c = NULL;
     bool ok =
         plan_case(plan, run, &c, error) && check_shape(plan, c, error) &&
-        (!plan->reference_file || reference_file_check(plan->reference_file, c, digest, error));
+        (!plan->reference_file || reference_file_check(plan->reference_file, c, inputs, error));
     if (ok) {
         describe_run(plan, run, c);
+        *inputs = digest_word(*inputs, c->inputs_digest);
         *digest = digest_numbers(digest_string(*digest, c->fingerprint), c->sweep.dbe.mode, 3);
         *digest = digest_number(digest_number(*digest, c->sweep.dbe.initial), c->sweep.dbe.target);
     }
@@ -96,11 +97,13 @@ static bool add_runs(Plan *plan, Error *error) {
     uint64_t digest = digest_word(digest_word(0, plan->keys->reference), plan->keys->levels);
     for (int key = 0; key < plan->keys->variation_count; key++)
         digest = digest_string(digest, plan->keys->variations[key].key);
+    uint64_t inputs = 0;
     for (int run = 0; run < plan->run_count; run++) {
-        if (!add_run(plan, run, &digest, error))
+        if (!add_run(plan, run, &digest, &inputs, error))
             return false;
     }
-    plan->identity = text_of_digest(digest);
+    plan->identity = text_of_digest(digest_word(digest, inputs));
+    plan->inputs = text_of_digest(inputs);
     return true;
 }
 
@@ -121,6 +124,19 @@ bool plan_create(const Case *base, Plan *plan, Error *error) {
     if (ok)
         choose_pictured_runs(plan);
     return ok;
+}
+
+bool plan_is_stored(const Plan *plan, const char *inputs, const char *text) {
+    Case *base = NULL;
+    Plan stored = {0};
+    Error ignored;
+    bool same = inputs && text && strcmp(inputs, plan->inputs.text) == 0 &&
+                case_read_stored(plan->base, text, &base, &ignored) &&
+                plan_create(base, &stored, &ignored) &&
+                strcmp(stored.identity.text, plan->identity.text) == 0;
+    plan_free(&stored);
+    case_free(base);
+    return same;
 }
 
 void plan_free(Plan *plan) {

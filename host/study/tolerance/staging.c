@@ -82,7 +82,7 @@ static bool place_on_output(Staging *staging, const Case *c, Error *error) {
     if (!result_open(staging->output.name, &reader, error))
         return false;
     const ResultInfo *info = result_info(reader);
-    bool same = strcmp(info->fingerprint, c->fingerprint) == 0;
+    bool same = case_is_stored(c, info->fingerprint, info->case_text);
     if (same)
         text_format(staging->candidate, RUN_PATH_SIZE, "%s", staging->output.name);
     bool may_follow = same || info->nodes[0] > c->nodes[0];
