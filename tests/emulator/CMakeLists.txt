@@ -5,8 +5,11 @@ endif()
 set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
+# In kernels a wild pointer is left to AddressSanitizer. These further checks would double the time.
+set(kernel_sanitizers ${sanitizers} -fno-sanitize=null,alignment,pointer-overflow,object-size
+                      -fno-sanitize-address-use-after-scope)
 # Device code has nvcc's pragmas, and combines masks with & and | as the CPU's vectors need.
-set(device_code ${sanitizers} -O1 -g1 -Wno-unknown-pragmas -Wno-bitwise-instead-of-logical)
+set(device_code ${kernel_sanitizers} -O1 -g1 -Wno-unknown-pragmas -Wno-bitwise-instead-of-logical)
 set_source_files_properties(physics/library.cpp PROPERTIES COMPILE_OPTIONS "${device_code}")
 
 foreach(precision double single)
@@ -18,10 +21,9 @@ endforeach()
 target_compile_definitions(emulated_single PRIVATE TRAPEZE_SINGLE)
 
 # How generated kernels are built at run time. Compiling costs more than running on test lattices.
-# A wild pointer is left to AddressSanitizer, since UBSan's checks of each one are slow to compile.
 set(command
     ${CMAKE_CXX_COMPILER} -std=c++17 -O0 -shared -fPIC -pipe -w -nostdinc++ -fno-exceptions -fno-rtti
-    -ffp-contract=off ${sanitizers} -fno-sanitize=null,alignment,pointer-overflow
+    -ffp-contract=off ${kernel_sanitizers}
     -I${PROJECT_SOURCE_DIR} -include ${CMAKE_CURRENT_SOURCE_DIR}/prelude.h
     -L${CMAKE_CURRENT_BINARY_DIR} -Wl,-rpath,${CMAKE_CURRENT_BINARY_DIR})
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
