@@ -26,9 +26,17 @@ static const struct {
     {"SLURM_PROCID", "SLURM_STEP_NUM_TASKS"},
 };
 
+/* The shell of `srun --ntasks=4 --pty bash` is task 0 of 4, and its commands inherit that, though
+ * no other task runs them. The tasks of a launcher that is typed there do not read the terminal. */
+static bool is_typed_in_srun_shell(void) {
+    const char *task = getenv("SLURM_TASK_PID");
+    return getenv("SLURM_PTY_PORT") && isatty(STDIN_FILENO) && task &&
+           strtol(task, NULL, 10) != getpid();
+}
+
 Launch launcher_find(void) {
     const char *choice = getenv("TRAPEZE_MPI");
-    if (choice && strcmp(choice, "off") == 0)
+    if ((choice && strcmp(choice, "off") == 0) || is_typed_in_srun_shell())
         return (Launch){0, 1};
     for (size_t i = 0; i < sizeof launchers / sizeof *launchers; i++) {
         const char *rank = getenv(launchers[i].rank), *count = getenv(launchers[i].count);

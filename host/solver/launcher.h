@@ -9,7 +9,7 @@ typedef struct {
     int rank, count;
 } Launch;
 
-/* Rank 0 of 1 without a launcher. It reads the environment only. */
+/* Rank 0 of 1 without a launcher. It does not load MPI. */
 Launch launcher_find(void);
 
 /* Whether this build was made with MPI. */

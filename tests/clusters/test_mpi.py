@@ -201,3 +201,26 @@ def test_a_program_without_mpi_refuses_a_launch(case, program):
     assert "one of 4 ranks, but this trapeze has no MPI" in done.stderr
     assert not Path("line.nc").exists()
     case("run", "line.yaml", env=launch | {"TRAPEZE_MPI": "off"})
+
+
+def test_a_command_in_the_shell_of_srun_is_no_launch(case, program):
+    command = [shutil.copy(program, "./trapeze"), "run", "line.yaml", "--force"]
+    shell = os.environ | {
+        "SLURM_STEP_NUM_TASKS": "4",
+        "SLURM_PROCID": "0",
+        "SLURM_PTY_PORT": "40000",
+        "SLURM_TASK_PID": str(os.getpid()),
+    }
+    as_the_task = ["sh", "-c", 'SLURM_TASK_PID=$$ exec "$@"', "sh", *command]
+    keyboard, terminal = os.openpty()
+    statuses = [
+        subprocess.run(words, stdin=stdin, capture_output=True, env=shell, check=False).returncode
+        for words, stdin in [
+            (command, terminal),
+            (command, subprocess.DEVNULL),  # a task of an srun that was typed there
+            (as_the_task, terminal),  # srun --pty trapeze
+        ]
+    ]
+    os.close(keyboard)
+    os.close(terminal)
+    assert statuses == [0, 2, 2]  # this copy has no MPI, and so refuses a launch
