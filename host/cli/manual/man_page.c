@@ -31,7 +31,7 @@ static const char CLOSING[] =
     ".TP\n.B TRAPEZE_MPI\n"
     "off, to run as one process under mpirun or srun; or the path of the MPI module.\n"
     ".TP\n.B TRAPEZE_MPI_THROUGH_HOST\n1, to send halos through host memory even where MPI is "
-    "CUDA-aware.\n"
+    "CUDA-aware; 0, to send them from GPU memory without asking MPI.\n"
     ".TP\n.B CUDA_VISIBLE_DEVICES\nThe GPUs that may be used.\n"
     ".SH FILES\n"
     "Under the prefix of the installation:\n"

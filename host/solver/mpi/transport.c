@@ -13,26 +13,33 @@ enum { TAG_DOWNWARD, TAG_UPWARD, TAG_BLOCK };
 
 static MPI_Request exchange[4];
 
-static bool is_switched_on(const char *variable) {
+static bool is_set_to(const char *variable, const char *wanted) {
     const char *value = getenv(variable);
-    return value && strcmp(value, "1") == 0;
+    return value && strcmp(value, wanted) == 0;
 }
 
-/* Open MPI and MPICH can be asked. Cray's MPICH and MVAPICH are switched by the environment. */
-static bool takes_device_memory(void) {
+/* Open MPI and MPICH can be asked. Cray's MPICH and MVAPICH are switched by the environment.
+ * Before version 5, Open MPI says yes over a UCX that lacks CUDA too, and then crashes. */
+static bool says_it_takes_device_memory(void) {
     int aware = 0;
-#if defined(MPIX_CUDA_AWARE_SUPPORT) && MPIX_CUDA_AWARE_SUPPORT
+#if defined(MPIX_CUDA_AWARE_SUPPORT) && MPIX_CUDA_AWARE_SUPPORT &&                                 \
+    !(defined(OPEN_MPI) && OMPI_MAJOR_VERSION < 5)
     aware = MPIX_Query_cuda_support();
 #elif defined(MPIX_GPU_SUPPORT_CUDA)
     MPIX_GPU_query_support(MPIX_GPU_SUPPORT_CUDA, &aware);
 #endif
 #ifdef CRAY_MPICH_VERSION
-    aware |= is_switched_on("MPICH_GPU_SUPPORT_ENABLED");
+    aware |= is_set_to("MPICH_GPU_SUPPORT_ENABLED", "1");
 #endif
 #ifdef MVAPICH2_VERSION
-    aware |= is_switched_on("MV2_USE_CUDA");
+    aware |= is_set_to("MV2_USE_CUDA", "1");
 #endif
-    return aware && !is_switched_on("TRAPEZE_MPI_THROUGH_HOST");
+    return aware;
+}
+
+static bool takes_device_memory(void) {
+    const char *choice = "TRAPEZE_MPI_THROUGH_HOST";
+    return is_set_to(choice, "0") || (!is_set_to(choice, "1") && says_it_takes_device_memory());
 }
 
 static int count_sharing_cores(MPI_Comm node, int count_on_node) {
