@@ -26,7 +26,7 @@ int main(int argc, char **argv) {
     }
     Case *c = NULL;
     Error error;
-    Overrides overrides = {(const char *const *)argv + 3, argc - 3};
+    Overrides overrides = {.items = (const char *const *)argv + 3, .count = argc - 3};
     bool ok = case_load(argv[1], overrides, &c, &error) &&
               compile(c, (int)strtol(argv[2], NULL, 10), &error);
     case_free(c);

@@ -40,10 +40,12 @@ trapeze_status trapeze_case_parse(const char *text, trapeze_case **parsed) {
 static bool override(trapeze_case *c, const char *key, const char *value, Error *error) {
     Text setting = {0};
     text_append(&setting, "%s=%s", key, value);
-    const char *items[] = {setting.data};
+    char label[160];
+    text_format(label, sizeof label, "trapeze_case_set(\"%s\", \"%s\")", key, value);
+    Overrides one = {(const char *[]){setting.data}, 1, (const char *[]){label}};
     Case *derived = NULL;
-    bool done = setting.failed ? OUT_OF_MEMORY(error)
-                               : case_derive(c->current, (Overrides){items, 1}, &derived, error);
+    bool done =
+        setting.failed ? OUT_OF_MEMORY(error) : case_derive(c->current, one, &derived, error);
     text_free(&setting);
     if (done) {
         case_free(c->current);

@@ -82,7 +82,8 @@ static bool read_with_overrides(Reader *reader, Overrides overrides) {
     if (!paths || !top || !c->pool)
         return OUT_OF_MEMORY(reader->error);
     for (int i = 0; i < overrides.count; i++)
-        if (!override_apply(&editor, overrides.items[i], &paths[i]))
+        if (!override_apply(&editor, overrides.items[i],
+                            overrides.labels ? overrides.labels[i] : NULL, &paths[i]))
             return false;
     c->origin_text->root = editor.root;
     *top = (Entry){.place = {.file = c->file}, .value = editor.root};

@@ -146,6 +146,7 @@ typedef struct {
 typedef struct {
     const char *const *items;
     int count;
+    const char *const *labels; /* what messages call each; if NULL, "--set KEY=VALUE" */
 } Overrides;
 
 bool case_load(const char *path, Overrides overrides, Case **loaded, Error *error);

@@ -204,10 +204,10 @@ static bool pin_varied_key(Editor *editor, const KeyPath *path, const Node *valu
     return true;
 }
 
-bool override_apply(Editor *editor, const char *assignment, KeyPath *path) {
-    char label[160];
-    text_format(label, sizeof label, "--set %s", assignment);
-    Place place = {.file = arena_copy(editor->arena, label)};
+bool override_apply(Editor *editor, const char *assignment, const char *label, KeyPath *path) {
+    char flag[160];
+    text_format(flag, sizeof flag, "--set %s", assignment);
+    Place place = {.file = arena_copy(editor->arena, label ? label : flag)};
     char *key = arena_copy(editor->arena, assignment);
     if (!place.file || !key)
         return OUT_OF_MEMORY(editor->error);

@@ -23,7 +23,7 @@ bool override_path(const Editor *editor, const char *key, const Place *place, Ke
 /* A NULL value removes the key. */
 bool override_set(Editor *editor, const KeyPath *path, const Node *value);
 
-/* Applies "KEY=VALUE", and tells what KEY came to. */
-bool override_apply(Editor *editor, const char *assignment, KeyPath *path);
+/* Applies "KEY=VALUE", and tells what KEY came to. Messages name `label`, or else the --set. */
+bool override_apply(Editor *editor, const char *assignment, const char *label, KeyPath *path);
 
 #endif

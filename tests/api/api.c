@@ -116,6 +116,7 @@ Test(api, a_refused_case_names_its_fault_and_changes_nothing) {
     OK(trapeze_case_parse(WAVE, &c));
     OK(trapeze_case_set(c, "N", "32"));
     REFUSED(trapeze_case_set(c, "N", "-4"), "nodes");
+    REFUSED(trapeze_case_set(c, "N", "1/"), "trapeze_case_set(\"N\", \"1/\"): ");
     OK(trapeze_case_set(c, "time.steps", "7"));
     REFUSED(trapeze_solver_create(c, (trapeze_backend)3, 1, &solver), "trapeze_backend");
     REFUSED(trapeze_solver_create(c, TRAPEZE_BACKEND_CPU, -1, &solver), "threads");

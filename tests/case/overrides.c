@@ -120,7 +120,8 @@ Test(overrides, derived_cases_outlive_their_base) {
     Case *faster = NULL;
     Case *finer = NULL;
     Error error = {0};
-    cr_assert(case_derive(base, (Overrides){(const char *[]){"speed=5"}, 1}, &faster, &error));
+    cr_assert(case_derive(base, (Overrides){.items = (const char *[]){"speed=5"}, .count = 1},
+                          &faster, &error));
     case_free(base);
     cr_assert(case_at_resolution(faster, (int64_t[]){16, 16, 1}, 64, &finer, &error));
     case_free(faster);

@@ -39,7 +39,8 @@ Case *parse(const char *text, const char *changes) {
     }
     Case *c = NULL;
     Error error;
-    bool parsed = case_parse(text, strlen(text), "case", (Overrides){items, count}, &c, &error);
+    bool parsed = case_parse(text, strlen(text), "case",
+                             (Overrides){.items = items, .count = count}, &c, &error);
     cr_assert(parsed, "%s", error.message);
     return c;
 }

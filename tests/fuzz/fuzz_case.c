@@ -40,7 +40,8 @@ static void derive_a_run(const Case *c) {
     expect(asprintf(&assignment, "%s=%s", variation->key, variation->values[0]) > 0, "memory", "");
     Case *run = NULL;
     Error error = {0};
-    if (!case_derive(c, (Overrides){(const char *[]){assignment}, 1}, &run, &error))
+    if (!case_derive(c, (Overrides){.items = (const char *[]){assignment}, .count = 1}, &run,
+                     &error))
         expect_refusal(&error);
     case_free(run);
     free(assignment);
@@ -77,7 +78,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     expect(text, "memory", "");
     memcpy(text, data, size);
     const char *items[MAX_OVERRIDES];
-    Overrides overrides = {items, 0};
+    Overrides overrides = {.items = items};
     for (char *at = text; overrides.count < MAX_OVERRIDES && (at = strstr(at, marker)); at++) {
         *at = '\0';
         items[overrides.count++] = at + strlen(marker);

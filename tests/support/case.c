@@ -1,7 +1,7 @@
 #include "tests/support/support.h"
 
 Case *case_of_words(const char *const words[]) {
-    Overrides overrides = {words + 1, 0};
+    Overrides overrides = {.items = words + 1};
     while (overrides.items[overrides.count])
         overrides.count++;
     Case *c = NULL;

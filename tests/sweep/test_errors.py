@@ -181,6 +181,15 @@ def test_acoustic_refinement_converges_to_the_dbe(sweep, axes):
     assert l2_errors()[2] < abs(dbe - pde) / 2
 
 
+@pytest.mark.parametrize("line", ["scheme.colision: [srt]", "Pe: [0, 1/0]"])
+def test_a_mistake_in_vary_is_traced_to_its_line(refusal, line):
+    rest = "".join(f"{key}: {json.dumps(value)}\n" for key, value in LINEAR.items())
+    Path("case.yaml").write_text(f"sweep:\n  vary:\n    {line}\n{rest}")
+    message = refusal()
+    assert "--set" not in message
+    assert message.startswith("case.yaml:3:5: ")
+
+
 @pytest.mark.parametrize(
     ("change", "cause"),
     [

@@ -57,11 +57,12 @@ bool self_check_run(int index, const SolverOptions *options, double *deviation, 
     Solver *solver = NULL;
     FieldSummary summaries[MAX_FIELDS];
     *deviation = NAN;
-    bool right = case_parse(check->text, strlen(check->text), check->name,
-                            (Overrides){&check->override, check->override != NULL}, &c, error) &&
-                 solver_create(c, options, &solver, error) &&
-                 solver_advance(solver, c->steps, error) &&
-                 solver_summarise(solver, summaries, error);
+    bool right =
+        case_parse(check->text, strlen(check->text), check->name,
+                   (Overrides){.items = &check->override, .count = check->override != NULL}, &c,
+                   error) &&
+        solver_create(c, options, &solver, error) && solver_advance(solver, c->steps, error) &&
+        solver_summarise(solver, summaries, error);
     if (right) {
         double tolerance = c->scheme.precision == PRECISION_SINGLE ? 1e-5 : 1e-12;
         *deviation =

@@ -52,20 +52,26 @@ bool plan_blame(const Plan *plan, int run, Error *error) {
 }
 
 static bool derive_combination(const Plan *plan, int run, Case **c, Error *error) {
-    Text texts[MAX_SWEEP_KEYS] = {0};
-    const char *items[MAX_SWEEP_KEYS];
+    Text texts[MAX_SWEEP_KEYS] = {0}, places[MAX_SWEEP_KEYS] = {0};
+    const char *items[MAX_SWEEP_KEYS], *labels[MAX_SWEEP_KEYS];
     int count = plan->keys->variation_count;
     bool ok = true;
     for (int key = 0; key < count; key++) {
         const Variation *variation = &plan->keys->variations[key];
         text_append(&texts[key], "%s=%s", variation->key,
                     variation->values[plan_choice(plan, run, key)]);
+        text_append(&places[key], "%s", variation->place.file);
+        if (variation->place.line > 0)
+            text_append(&places[key], ":%d:%d", variation->place.line, variation->place.column);
         items[key] = texts[key].data;
-        ok = ok && (!texts[key].failed || OUT_OF_MEMORY(error));
+        labels[key] = places[key].data;
+        ok = ok && (!(texts[key].failed || places[key].failed) || OUT_OF_MEMORY(error));
     }
-    ok = ok && case_derive(plan->base, (Overrides){items, count}, c, error);
-    for (int key = 0; key < count; key++)
+    ok = ok && case_derive(plan->base, (Overrides){items, count, labels}, c, error);
+    for (int key = 0; key < count; key++) {
         text_free(&texts[key]);
+        text_free(&places[key]);
+    }
     return ok;
 }
 

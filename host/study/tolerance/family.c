@@ -224,7 +224,8 @@ bool family_create(const Case *c, const SolverOptions *options, double most_work
         .bounds = {.axes = c->axes, .unit_nodes = 1, .multiple = {1, 1}, .most_work = most_work}};
     int64_t own_scale = find_shape(family);
     find_snapshots(family);
-    return data_converge(c, error) && case_derive(c, (Overrides){bare, 2}, &family->bare, error) &&
+    return data_converge(c, error) &&
+           case_derive(c, (Overrides){.items = bare, .count = 2}, &family->bare, error) &&
            bound_by_data(family, own_scale, error) &&
            bound_by_stability(family, own_scale, error) && bound_by_memory(family, options, error);
 }
