@@ -34,11 +34,28 @@ static const char *folder_of(const char *path, char buffer[PATH_MAX]) {
     return dirname(buffer);
 }
 
+/* Unlike realpath, this also follows a link to a file that is still to be made. */
+static bool follow_links(char path[PATH_MAX]) {
+    enum { MOST_LINKS = 40 };
+    for (int links = 0; links < MOST_LINKS; links++) {
+        char named[PATH_MAX] = "", folder[PATH_MAX];
+        if (readlink(path, named, sizeof named - 1) < 0)
+            return true;
+        const char *slash = named[0] == '/' ? NULL : strrchr(path, '/');
+        text_format(folder, sizeof folder, "%.*s", slash ? (int)(slash + 1 - path) : 0, path);
+        if (!join(path, folder, named))
+            return false;
+    }
+    errno = ELOOP;
+    return false;
+}
+
 /* A rename would replace a symbolic link, and not the file that it names. */
 static bool name_file(const char *path, File *file) {
     *file = FILE_CLOSED;
     return join(file->name, path, "") &&
-           (realpath(path, file->target) || join(file->target, path, ""));
+           (realpath(path, file->target) ||
+            (join(file->target, path, "") && follow_links(file->target)));
 }
 
 bool file_check_writable(const char *path, bool replace, Error *error) {

@@ -68,6 +68,18 @@ def test_an_odd_path_is_only_a_path(run, path):
     assert "finished already" in run("-o", path, "--resume").stdout
 
 
+def test_links_to_a_result_that_is_still_to_be_made_are_written_through(run):
+    Path("scratch").mkdir()
+    Path("r.nc").symlink_to("scratch/next.nc")
+    Path("scratch/next.nc").symlink_to("large.nc")
+    run("-o", "r.nc")
+    assert Path("r.nc").is_symlink()
+    assert Path("scratch/large.nc").read_bytes().startswith(b"CDF")
+    assert "finished already" in run("-o", "r.nc", "--resume").stdout
+    Path("lost.nc").symlink_to("missing/r.nc")
+    assert "cannot write" in run("-o", "lost.nc", status=1).stderr
+
+
 def test_a_lattice_too_big_is_refused_with_what_it_needs(run):
     assert " TB of memory" in run("--set", "L=500000", status=2).stderr
     capped = limited(resource.RLIMIT_AS, 2 << 30)
