@@ -32,6 +32,10 @@ void case_free(Case *c) {
     }
 }
 
+bool case_reads_file(const Case *c, const char *path) {
+    return inputs_include(c->origin_text->inputs, path);
+}
+
 static Case *create_case(void) {
     struct CaseOrigin *origin = calloc(1, sizeof *origin);
     Case *c = origin ? arena_allocate(&origin->arena, 1, sizeof *c) : NULL;

@@ -161,6 +161,9 @@ bool case_derive(const Case *base, Overrides more, Case **derived, Error *error)
 bool case_at_resolution(const Case *base, const int64_t nodes[3], int64_t steps, Case **derived,
                         Error *error);
 
+/* Whether a field of the case comes from this file, under whatever name. */
+bool case_reads_file(const Case *c, const char *path);
+
 /* A stored `as_run`, read with the folder and the input files of `beside`. */
 bool case_read_stored(const Case *beside, const char *text, Case **stored, Error *error);
 

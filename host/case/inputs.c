@@ -8,6 +8,7 @@
 
 #include "host/base/digest.h"
 #include "host/case/reader.h"
+#include "host/io/file.h"
 #include "host/io/input.h"
 
 enum { MAX_GRIDS = 3 + MAX_FIELDS * (2 + MAX_COEFFICIENTS) };
@@ -43,6 +44,15 @@ void inputs_free(struct Inputs *inputs) {
     pthread_mutex_destroy(&inputs->mutex);
     arena_free(&inputs->arena);
     free(inputs);
+}
+
+bool inputs_include(struct Inputs *inputs, const char *path) {
+    pthread_mutex_lock(&inputs->mutex);
+    const Kept *kept = inputs->newest;
+    while (kept && !file_is_same(kept->request.path, path))
+        kept = kept->older;
+    pthread_mutex_unlock(&inputs->mutex);
+    return kept != NULL;
 }
 
 static bool serves(const Kept *kept, const InputRequest *request, GridLimiter limiter) {

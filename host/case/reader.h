@@ -93,6 +93,7 @@ bool read_variations(Reader *reader, const Entry *vary);
 /* The first `folder_length` bytes of the case's path go in front of relative paths. */
 struct Inputs *inputs_create(const char *case_path, size_t folder_length);
 void inputs_free(struct Inputs *inputs);
+bool inputs_include(struct Inputs *inputs, const char *path);
 bool read_input(Reader *reader, const Entry *entry, bool positive, Formula *formula);
 bool read_path(Reader *reader, const Entry *entry, const char **path);
 

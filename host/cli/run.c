@@ -2,13 +2,13 @@
 #include <limits.h>
 #include <stdio.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include "host/base/text.h"
 #include "host/cli/command.h"
 #include "host/cli/run_summary.h"
 #include "host/cli/run_tolerance.h"
+#include "host/io/file.h"
 #include "host/solver/launcher.h"
 #include "host/solver/ranks.h"
 
@@ -21,18 +21,12 @@ typedef struct {
     Progress progress;
 } Job;
 
-static bool is_same_file(const char *a, const char *b) {
-    struct stat first, second;
-    return stat(a, &first) == 0 && stat(b, &second) == 0 && first.st_dev == second.st_dev &&
-           first.st_ino == second.st_ino;
-}
-
 static bool name_output(Job *job, Error *error) {
-    const char *path = job->arguments.operands[0];
-    job->options.output = output_name(&job->arguments, ".nc", job->output);
-    return !is_same_file(path, job->options.output) ||
-           REFUSE(error, "the output, %s, is the case itself; choose another with -o",
-                  job->options.output);
+    const char *output = job->options.output = output_name(&job->arguments, ".nc", job->output);
+    if (file_is_same(job->arguments.operands[0], output))
+        return REFUSE(error, "the output, %s, is the case itself; choose another with -o", output);
+    return !case_reads_file(job->c, output) ||
+           REFUSE(error, "the output, %s, is an input of the case; choose another with -o", output);
 }
 
 static void show_warning(void *context, const char *warning) {

@@ -22,6 +22,12 @@ bool file_exists(const char *path) {
     return access(path, F_OK) == 0;
 }
 
+bool file_is_same(const char *path, const char *other) {
+    struct stat first, second;
+    return stat(path, &first) == 0 && stat(other, &second) == 0 && first.st_dev == second.st_dev &&
+           first.st_ino == second.st_ino;
+}
+
 static bool join(char joined[PATH_MAX], const char *path, const char *suffix) {
     if (text_format(joined, PATH_MAX, "%s%s", path, suffix) < PATH_MAX)
         return true;

@@ -20,6 +20,7 @@ typedef struct {
 #define FILE_CLOSED ((File){.descriptor = -1, .replaced = -1})
 
 bool file_exists(const char *path);
+bool file_is_same(const char *path, const char *other); /* false unless both exist */
 
 /* Fails, and writes nothing, where `file_draft` is bound to fail. */
 bool file_check_writable(const char *path, bool replace, Error *error);

@@ -48,6 +48,8 @@ def test_nothing_is_replaced_without_force_or_by_bad_input(run):
     assert "--force" in run(status=2).stderr
     run("--force", "--set", "fields.phi.initial=1/x", status=2)
     assert "the case itself" in run("--force", "-o", "./case.yaml", status=2).stderr
+    onward = ("--set", "fields.phi.initial={file: ./case.nc, variable: phi, record: last}")
+    assert "an input of the case" in run("--force", *onward, status=2).stderr
     assert files() == before
     run("--force", "--set", "L=8")
     assert files().keys() == before.keys()
