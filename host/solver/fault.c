@@ -68,10 +68,13 @@ bool fault_check(Solver *solver, Fault fault, Error *error) {
     if (fault.kind == FAULT_NONE)
         return true;
     const Field *field = &solver->c->fields[fault.field];
-    error_set(error, STATUS_FAILED, NULL,
-              fault.kind == FAULT_NO_ROOT ? "the implicit step of \"%s\" has no root"
-                                          : "\"%s\" blew up: it is not finite",
-              field->name);
+    if (fault.kind != FAULT_NO_ROOT)
+        error_set(error, STATUS_FAILED, NULL, "\"%s\" blew up: it is not finite", field->name);
+    else if (solver->c->scheme.naive) /* which solves nothing */
+        error_set(error, STATUS_FAILED, NULL, "the source of \"%s\" is not finite", field->name);
+    else
+        error_set(error, STATUS_FAILED, NULL, "the implicit step of \"%s\" has no root",
+                  field->name);
     append_moment(solver->c, fault, error);
     error_append(error, "; ");
     if (field->source.kind == SOURCE_NONE || (solver->survey.unstable && !field->immobile))

@@ -96,6 +96,11 @@ def test_a_missing_root_is_named_and_earlier_snapshots_stay(run):
         assert result["phi"][:, 0, 0].tolist() == pytest.approx([1, 1.25, 5 / 3, 2.5, 5], rel=0.02)
 
 
+def test_the_naive_integration_has_no_root_to_miss(run):
+    changes = ("--set", "fields.phi.source=phi^2", "--set", "scheme.integration=naive")
+    assert 'the source of "phi" is not finite at step' in run(*changes, status=1).stderr
+
+
 def test_a_mean_that_overflows_is_no_success(run):
     huge = ("--set", "fields.phi={diffusivity: 0.01, initial: 1e307}")
     assert "too large to be summed" in run(*huge, status=1).stderr
