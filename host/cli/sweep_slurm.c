@@ -114,19 +114,6 @@ static bool print_scripts(const Sweep *sweep, const JobRequest *request, const Q
     return ok;
 }
 
-/* A dry run also works where there is no Slurm to ask. */
-static bool find_largest_array(const Arguments *arguments, int *tasks, Error *error) {
-    if (!flag_value(arguments, "dry-run"))
-        return slurm_largest_array(tasks, error);
-    Error unanswered;
-    if (!slurm_largest_array(tasks, &unanswered)) {
-        *tasks = SLURM_DEFAULT_ARRAY;
-        print_note(arguments, "assuming arrays of up to %d tasks, since %s", *tasks,
-                   unanswered.message);
-    }
-    return true;
-}
-
 static bool send_missing(Sweep *sweep, const JobRequest *request, const Queue *queue,
                          Submission *submission, Error *error) {
     bool dry_run = flag_value(sweep->arguments, "dry-run");
@@ -138,8 +125,13 @@ static bool send_missing(Sweep *sweep, const JobRequest *request, const Queue *q
         print_note(sweep->arguments, "nothing to submit");
         return print_submission(sweep, submission, queued, error);
     }
-    int largest_array = 0;
-    if (!find_largest_array(sweep->arguments, &largest_array, error) ||
+    int largest_array = SLURM_DEFAULT_ARRAY;
+    if (dry_run)
+        print_note(
+            sweep->arguments,
+            "a dry run asks Slurm nothing: it assumes an empty queue, and arrays of up to %d tasks",
+            largest_array);
+    if (!(dry_run || slurm_largest_array(&largest_array, error)) ||
         !jobs_share_out(&sweep->plan, request, largest_array, submission, error))
         return false;
     if (dry_run)
@@ -154,12 +146,12 @@ int sweep_submit(Sweep *sweep, Error *error) {
     JobRequest request;
     Submission submission = {0};
     Queue queue = {0};
+    bool dry_run = flag_value(sweep->arguments, "dry-run");
     bool ok = read_options(sweep->arguments, &arena, &request, error) &&
               write_command(sweep, &arena, &request, error) &&
               plan_list_all(&sweep->plan, &submission.list, error) &&
-              open_for_submission(sweep, flag_value(sweep->arguments, "dry-run"), submission.list,
-                                  error) &&
-              queue_read(&sweep->folder, &queue, error) &&
+              open_for_submission(sweep, dry_run, submission.list, error) &&
+              queue_read(&sweep->folder, !dry_run, &queue, error) &&
               sweep_keep_missing(sweep, &submission.list, error) &&
               send_missing(sweep, &request, &queue, &submission, error);
     queue_free(&queue);

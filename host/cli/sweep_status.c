@@ -66,8 +66,8 @@ static json_t *status_json(const Sweep *sweep, const Results *results, const Que
 int sweep_show_status(const Sweep *sweep, Error *error) {
     Queue queue = {0};
     Results results = {0};
-    bool ok =
-        queue_read(&sweep->folder, &queue, error) && results_read(&sweep->folder, &results, error);
+    bool ok = queue_read(&sweep->folder, true, &queue, error) &&
+              results_read(&sweep->folder, &results, error);
     if (ok && sweep->arguments->json)
         ok = print_json(status_json(sweep, &results, &queue), error);
     else if (ok)

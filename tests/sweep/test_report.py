@@ -50,21 +50,25 @@ def test_a_landscape_marks_failed_runs(trapeze):
     assert "failed" in svg_text(Report().images["phi-landscape-1.svg"])
 
 
-@pytest.mark.parametrize(
-    ("scontrol", "array"),
-    [
-        ("echo 'MaxArraySize = 9'; echo 'SchedulerParameters = max_array_tasks=2'", "0-1"),
-        ("echo 'cannot reach the controller' >&2; exit 1", "0-3"),
-    ],
-)
-def test_dry_run_heeds_the_site_if_it_answers(trapeze, no_tools, scontrol, array):
-    stand_in = Path(no_tools["PATH"], "scontrol")
-    stand_in.parent.mkdir()
-    stand_in.write_text(f"#!/bin/sh\n{scontrol}\n")
-    stand_in.chmod(0o755)
+def test_a_submission_heeds_the_site_and_a_dry_run_asks_nothing(trapeze, no_tools):
+    answers = {
+        "scontrol": "echo 'MaxArraySize = 9'; echo 'SchedulerParameters = max_array_tasks=2'",
+        "sbatch": "echo 7",
+        "squeue": "",
+    }
+    for name, answer in answers.items():
+        stand_in = Path(no_tools["PATH"], name)
+        stand_in.parent.mkdir(exist_ok=True)
+        stand_in.write_text(f'#!/bin/sh\necho "$@" >> calls\n{answer}\n')
+        stand_in.chmod(0o755)
     write_case({"vary": {"Pe": [0, 1, 2, 3]}})
-    done = trapeze("sweep", "case.yaml", "--slurm", "--dry-run", env=no_tools)
-    assert f"--array={array} " in done.stdout
+    trapeze("sweep", "case.yaml", "--slurm", env=no_tools)
+    assert "--array=0-1 " in Path("calls").read_text()
+    Path("calls").unlink()
+    printed = trapeze("sweep", "case.yaml", "--slurm", "--dry-run", env=no_tools).stdout
+    assert "--array=0-3 " in printed
+    assert "slurm/2.tasks.sh" in printed
+    assert not Path("calls").exists()
 
 
 def test_many_series_are_split_over_charts(trapeze):

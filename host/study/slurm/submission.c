@@ -79,8 +79,6 @@ static void mark_queued(const Folder *folder, const json_t *submission, const Li
 static bool add_submission(const Folder *folder, int number, Listing *listing, Queue *queue,
                            Error *error) {
     json_auto_t *submission = folder_read_json(folder, submission_path(folder, number));
-    if (number > queue->last_number)
-        queue->last_number = number;
     if (!submission || !slurm_available())
         return true;
     if (listing->user != integer_at(submission, "user")) {
@@ -93,16 +91,19 @@ static bool add_submission(const Folder *folder, int number, Listing *listing, Q
     return true;
 }
 
-bool queue_read(const Folder *folder, Queue *queue, Error *error) {
+bool queue_read(const Folder *folder, bool ask, Queue *queue, Error *error) {
     *queue = (Queue){.runs = calloc((size_t)folder->plan->run_count, sizeof *queue->runs)};
     bool ok = queue->runs || OUT_OF_MEMORY(error);
     Listing listing = {.user = -1};
     DIR *directory = opendir(folder_path(folder, "slurm").text);
     for (const struct dirent *entry; ok && directory && (entry = readdir(directory));) {
         size_t digits = strspn(entry->d_name, "0123456789");
-        if (digits > 0 && digits < 9 && strcmp(entry->d_name + digits, ".json") == 0)
-            ok = add_submission(folder, (int)strtol(entry->d_name, NULL, 10), &listing, queue,
-                                error);
+        if (digits == 0 || digits >= 9 || strcmp(entry->d_name + digits, ".json") != 0)
+            continue;
+        int number = (int)strtol(entry->d_name, NULL, 10);
+        if (number > queue->last_number)
+            queue->last_number = number;
+        ok = !ask || add_submission(folder, number, &listing, queue, error);
     }
     if (directory)
         closedir(directory);

@@ -32,8 +32,9 @@ typedef struct {
     int last_number;
 } Queue;
 
-/* Asks Slurm only if something was submitted. Free the queue after a failure too. */
-bool queue_read(const Folder *folder, Queue *queue, Error *error);
+/* Asks Slurm only if something was submitted; without `ask`, takes the queue to be empty. Free the
+ * queue after a failure too. */
+bool queue_read(const Folder *folder, bool ask, Queue *queue, Error *error);
 void queue_free(Queue *queue);
 
 #endif
