@@ -156,11 +156,12 @@ def paper_dbe_amplitude(axes, velocity, wave, speed, diffusivity, rate, initial,
     return (decay @ gamma * initial + (unit - decay) @ steady).sum()
 
 
-@pytest.mark.parametrize("axes", [2, 3])
-def test_acoustic_refinement_converges_to_the_dbe(sweep, axes):
+@pytest.mark.parametrize(("axes", "typed"), [(2, False), (2, True), (3, False)])
+def test_acoustic_refinement_converges_to_the_dbe(sweep, axes, typed):
     mode, velocity = [1, -1, 1][:axes], [0.3, -0.2, 0.1][:axes]
     cosine = f"cos(2*pi*({'+'.join(f'({m})*{x}' for m, x in zip(mode, 'xyz', strict=False))}))"
-    source = {"model": "linear", "rate": 2, "target": f"0.5*{cosine}"}
+    named = {"model": "linear", "rate": 2, "target": f"0.5*{cosine}"}
+    source = f"{cosine} - 2*phi" if typed else named
     write_case(
         {
             "refine": refine("acoustic", 3),
@@ -200,6 +201,11 @@ def test_a_mistake_in_vary_is_traced_to_its_line(refusal, line):
         ("fields.phi.source={model: decay, rate: 1 + t}", "steady rate"),
         ("fields.phi.source={model: linear, rate: 1, target: 1}", "stands for a cosine"),
         ("fields.phi.source={model: linear, rate: 1, target: t}", "steady target"),
+        ("fields.phi.source=-phi^2", "linear or decay"),
+        ("fields.phi.source=cos(2*pi*x)", "linear or decay"),
+        ("fields.phi.source=-x*phi", "steady rate"),
+        ("fields.phi.source=1 - phi", "stands for a cosine"),
+        ("fields.phi.source=t - phi", "steady target"),
         ("fields.phi.diffusivity=Fo*(1 + x)", "uniform diffusivity"),
         ("fields.phi.boundary={x: no-flux}", "periodic"),
         ("velocity=[0.1*t]", "steady velocity"),

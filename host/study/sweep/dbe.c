@@ -89,8 +89,7 @@ static Mode mode_of(const Case *c) {
     const Field *field = &c->fields[0];
     double duration = c->end - c->start;
     Mode mode = {.diffusivity = field->diffusivity.expr->number * duration / (c->dx * c->dx)};
-    if (field->source.kind == SOURCE_MODEL)
-        mode.rate = field->source.coefficients[0].expr->number * duration;
+    mode.rate = dbe_rate(c) * duration;
     for (int axis = 0; axis < c->axes; axis++) {
         mode.wave[axis] = 2 * M_PI * c->sweep.dbe.mode[axis] / (double)c->nodes[axis];
         mode.velocity[axis] = c->velocity[axis].expr->number * duration / c->dx;

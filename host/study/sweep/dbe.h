@@ -12,6 +12,9 @@ typedef struct {
     double complex dbe, pde;
 } ModeAmplitudes;
 
+/* The constant rate of the one field's source, named or typed; NaN if it is not linear with one. */
+double dbe_rate(const Case *c);
+
 /* Refuses a case that is not the problem that its `sweep.reference.dbe` describes. */
 bool dbe_check(const Case *c, Error *error);
 

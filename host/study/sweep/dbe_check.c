@@ -2,6 +2,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "host/expr/algebra.h"
 #include "host/lower/lower.h"
 #include "host/study/sweep/dbe.h"
 
@@ -62,19 +63,58 @@ static bool check_cosine(const Case *c, const Formula *formula, double amplitude
     return ok;
 }
 
-static bool check_source(const Case *c, Error *error) {
+/* Q = rate·(target − φ). The rate is NULL if the source has another form. */
+typedef struct {
+    const Expr *rate;
+    Formula target;
+} LinearSource;
+
+static LinearSource linear_typed(const Case *c, const Formula *typed) {
+    ExprPool *pool = c->pool;
+    Polynomial q;
+    if (!expr_polynomial(pool, typed->expr, expr_leaf(pool, EXPR_FIELD, 0), &q) || q.degree < 0 ||
+        q.degree > 1)
+        return (LinearSource){0};
+    const Expr *rate = expr_negative(pool, q.coefficients[1]);
+    const Expr *target = expr_quotient(pool, q.coefficients[0], rate);
+    bool is_linear = target && (q.degree == 1 || expr_is_number(q.coefficients[0], 0));
+    return (LinearSource){is_linear ? rate : NULL,
+                          {.expr = target, .text = "the source's target", .place = typed->place}};
+}
+
+static LinearSource linear_source(const Case *c) {
     const Source *source = &c->fields[0].source;
-    bool linear = source->kind == SOURCE_MODEL && source->model == MODEL_LINEAR;
-    bool decay = source->kind == SOURCE_MODEL && source->model == MODEL_DECAY;
-    if (source->kind != SOURCE_NONE &&
-        !(require(linear || decay, &source->place, "the model linear or decay, or no source",
-                  error) &&
-          require_constant(&source->coefficients[0], "a uniform, steady rate", error)))
+    if (source->kind == SOURCE_TYPED)
+        return linear_typed(c, &source->typed);
+    const Expr *zero = expr_number(c->pool, 0);
+    Formula no_target = {.expr = zero, .text = "0", .place = source->place};
+    if (source->kind == SOURCE_NONE || !zero)
+        return (LinearSource){zero, no_target};
+    if (source->model == MODEL_LINEAR)
+        return (LinearSource){source->coefficients[0].expr, source->coefficients[1]};
+    return (LinearSource){source->model == MODEL_DECAY ? source->coefficients[0].expr : NULL,
+                          no_target};
+}
+
+double dbe_rate(const Case *c) {
+    const Expr *rate = linear_source(c).rate;
+    return rate && rate->kind == EXPR_NUMBER ? rate->number : NAN;
+}
+
+static bool check_source(const Case *c, Error *error) {
+    const Place *place = &c->fields[0].source.place;
+    LinearSource source = linear_source(c);
+    if (!source.rate)
+        return require(
+            false, place,
+            "the model linear or decay, a source typed as rate*(target - the field), or none",
+            error);
+    if (!require(source.rate->kind == EXPR_NUMBER, place, "a uniform, steady rate", error))
         return false;
-    if (!linear)
+    const Formula *target = &source.target;
+    if (expr_is_number(target->expr, 0))
         return require(c->sweep.dbe.target == 0, &c->sweep.reference_place,
-                       "the model linear if its target is not 0", error);
-    const Formula *target = &source->coefficients[1];
+                       "a source with a target if its target is not 0", error);
     return require(!(target->expr->uses & USES_TIME), &target->place, "a steady target", error) &&
            check_cosine(c, target, c->sweep.dbe.target, "target", error);
 }
