@@ -38,14 +38,23 @@ static const struct {
 };
 enum { COMMON_FLAG_COUNT = sizeof common_flags / sizeof *common_flags };
 
-FlagList command_flags(const Command *command) {
+static FlagList flags_with(const Command *command, unsigned takes) {
     FlagList list = {0};
     for (const Flag *flag = command->flags; flag && flag->name; flag++)
         list.items[list.count++] = flag;
     for (int i = 0; i < COMMON_FLAG_COUNT; i++)
-        if (!common_flags[i].bit || command->takes & common_flags[i].bit)
+        if (!common_flags[i].bit || takes & common_flags[i].bit)
             list.items[list.count++] = &common_flags[i].flag;
     return list;
+}
+
+FlagList command_flags(const Command *command) {
+    return flags_with(command, command->takes);
+}
+
+/* A script may pass these to every command: where they have no use, they cannot mislead. */
+static FlagList accepted_flags(const Command *command) {
+    return flags_with(command, command->takes | TAKES_BACKEND | TAKES_THREADS | TAKES_FORCE);
 }
 
 const char *flag_value_at(const Arguments *arguments, const char *name, int index) {
@@ -171,7 +180,7 @@ static bool accept_flag(const Command *command, const FlagList *flags, int code,
 
 static bool read_words(const Command *command, int argc, char **argv, const char **operands,
                        Arguments *arguments, Error *error) {
-    FlagList flags = command_flags(command);
+    FlagList flags = accepted_flags(command);
     OptionTable table = option_table(&flags);
     struct GivenFlags *given = arguments->given;
     while (optind < argc) {

@@ -36,7 +36,7 @@ typedef struct {
     const char *summary; /* one line, with a capital and no full stop */
     const char *details; /* a paragraph for --help and the man page; may be NULL */
     const char *example; /* a whole command line; may be NULL */
-    unsigned takes;      /* the other common flags are refused */
+    unsigned takes;      /* --set and --json are refused unless they are here */
     const Flag *flags;   /* besides the common ones; may be NULL */
     /* Returns the exit status. If it has set the error, main prints the message. */
     int (*run)(const Arguments *arguments, Error *error);

@@ -29,10 +29,11 @@ Test(usage, abbreviations_are_refused) {
     cr_assert(!file_exists("case.yaml"));
 }
 
-Test(usage, a_flag_that_would_do_nothing_is_refused) {
+Test(usage, a_common_flag_is_refused_only_where_it_would_mislead) {
     REFUSED("--set does not apply to plot", "plot", "a.nc", "--set", "L=8");
-    REFUSED("--force does not apply to compare", "compare", "a.nc", "b.nc", "--force");
-    REFUSED("--backend does not apply to new", "new", "--backend=cuda");
+    REFUSED("--json does not apply to new", "new", "--json");
+    expect_success(TRAPEZE("new", "--backend=cpu", "--threads=1"));
+    expect_success(TRAPEZE("check", "case.yaml", "--force"));
 }
 
 Test(usage, values_are_checked) {
