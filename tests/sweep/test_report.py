@@ -4,7 +4,6 @@ import subprocess
 import xml.etree.ElementTree as ET
 from pathlib import Path
 
-import pytest
 from sweeps import LINEAR, Report, errors, refine, rows, with_field, write_case
 
 AWKWARD = """=1+1, "q" 'r' <script>x</script> $(touch made) `touch made` @m %j \\ &#60;"""
