@@ -13,16 +13,18 @@ struct trapeze_solver {
 
 static bool create(const Case *c, trapeze_backend backend, int threads, trapeze_solver *handle,
                    Error *error) {
-    static const BackendChoice choices[] = {[TRAPEZE_BACKEND_AUTO] = BACKEND_AUTO,
-                                            [TRAPEZE_BACKEND_CPU] = BACKEND_CPU,
-                                            [TRAPEZE_BACKEND_CUDA] = BACKEND_CUDA};
+    static const BackendChoice choices[] = {
+        [TRAPEZE_BACKEND_AUTO] = BACKEND_AUTO,
+        [TRAPEZE_BACKEND_CPU] = BACKEND_CPU,
+        [TRAPEZE_BACKEND_CUDA] = BACKEND_CUDA,
+    };
     if ((size_t)backend >= sizeof choices / sizeof *choices)
         return REFUSE(error, "%d is not a trapeze_backend", (int)backend);
     if (threads < 0 || threads > MAX_THREADS)
         return REFUSE(error, "the threads must be from 0 to %d, not %d", MAX_THREADS, threads);
     SolverOptions options = {.threads = threads};
     char reason[512];
-    return solver_choose_backend(choices[backend], &options.backend, reason, error) &&
+    return solver_choose_backend(0, choices[backend], &options.backend, reason, error) &&
            case_derive(c, (Overrides){0}, &handle->c, error) &&
            solver_create(handle->c, &options, &handle->solver, error);
 }
@@ -67,7 +69,7 @@ trapeze_status trapeze_solver_advance(trapeze_solver *solver, int64_t steps) {
 }
 
 static bool check_count(const Case *c, size_t count, Error *error) {
-    size_t nodes = (size_t)(c->nodes[0] * c->nodes[1] * c->nodes[2]);
+    size_t nodes = (size_t)case_node_count(c);
     return count == nodes ||
            REFUSE(error, "the array holds %zu values, and the lattice has %zu nodes", count, nodes);
 }

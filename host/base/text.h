@@ -26,8 +26,7 @@ ShortText text_of_number(double value);    /* the fewest digits that read back a
 ShortText text_of_bytes(double bytes);     /* "2.4 GB" */
 ShortText text_of_seconds(double seconds); /* "3 min 20 s" */
 
-/* A growing string; start from {0}. Running out of memory sets `failed`, so check once at the end.
- */
+/* A growing string; start from {0}. Running out of memory sets `failed`, so check it once. */
 typedef struct {
     char *data; /* NULL until the first append */
     size_t length, capacity;

@@ -173,6 +173,10 @@ bool case_is_stored(const Case *c, const char *fingerprint, const char *text);
 
 void case_free(Case *c);
 
+static inline int64_t case_node_count(const Case *c) {
+    return c->nodes[0] * c->nodes[1] * c->nodes[2];
+}
+
 /* The position of a node; `index` may be fractional. */
 static inline double case_coordinate(const Case *c, int axis, double index) {
     return c->origin[axis] + (index + (c->periodic[axis] ? 0 : 0.5)) * c->dx;

@@ -5,7 +5,7 @@
 
 static const char *const sections[] = {"parameters", "definitions", "fields"};
 
-const char *name_kind(const Name *name) {
+static const char *name_kind(const Name *name) {
     return (const char *[]){"parameter", "definition", "field"}[name->kind];
 }
 

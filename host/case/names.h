@@ -24,7 +24,4 @@ struct Names {
 bool declare_names(Reader *reader);
 Name *find_name(const Reader *reader, const char *name);
 
-/* "parameter", "definition" or "field". */
-const char *name_kind(const Name *name);
-
 #endif

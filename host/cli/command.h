@@ -6,6 +6,7 @@
 #include <signal.h>
 
 #include "host/base/json.h"
+#include "host/solver/ranks.h"
 #include "host/solver/solver.h"
 
 typedef struct {
@@ -54,8 +55,7 @@ bool flag_number(const Arguments *arguments, const char *name, double *value, Er
 bool flag_integer(const Arguments *arguments, const char *name, int64_t least, int64_t most,
                   int64_t *value, Error *error);
 
-/* What --output names, or else the first operand's name with this extension, in the current folder.
- */
+/* What --output names, or else the first operand with this extension, in the current folder. */
 const char *output_name(const Arguments *arguments, const char *extension, char buffer[PATH_MAX]);
 const char *extension_of(const char *path); /* with its dot, or "" */
 void change_extension(const char *path, const char *extension, char changed[PATH_MAX]);
@@ -68,8 +68,9 @@ void print_warning(const char *warning);
 /* To standard output; takes the reference. */
 bool print_json(json_t *object, Error *error);
 
-/* Resolves --backend and --threads, and notes what `auto` chose and why. */
-bool choose_solver_options(const Arguments *arguments, SolverOptions *options, Error *error);
+/* Resolves --backend and --threads, and notes what `auto` chose and why. `ranks` may be NULL. */
+bool choose_solver_options(const Arguments *arguments, Ranks *ranks, SolverOptions *options,
+                           Error *error);
 
 /* From now on SIGTERM, SIGINT and SIGUSR1 store their number here instead of ending the program. */
 const volatile sig_atomic_t *catch_stop_signals(void);

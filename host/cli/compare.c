@@ -29,10 +29,6 @@ static bool open_side(const char *path, Side *side, Error *error) {
     return side->info->record_count > 0 || REFUSE(error, "%s holds no snapshot yet", path);
 }
 
-static int64_t node_count(const ResultInfo *info) {
-    return info->nodes[0] * info->nodes[1] * info->nodes[2];
-}
-
 static double last_time(const Side *side) {
     return side->info->times[side->info->record_count - 1];
 }
@@ -146,7 +142,7 @@ static bool compare_sides(const Arguments *arguments, Side *a, Side *b, Error *e
     warn_of_lone_fields(b, a);
     warn_of_units("length", a->info->length_units, b->info->length_units);
     warn_of_units("time", a->info->time_units, b->info->time_units);
-    bool a_is_finer = node_count(a->info) > node_count(b->info);
+    bool a_is_finer = result_node_count(a->info) > result_node_count(b->info);
     Comparison comparison;
     if (!compare_fields(a_is_finer ? b : a, a_is_finer ? a : b, &comparison, error))
         return false;

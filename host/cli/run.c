@@ -40,18 +40,6 @@ static void show_progress(void *context, int64_t step, int64_t steps) {
     progress_update(context, (double)step, (double)steps, what);
 }
 
-static bool choose_backend(Job *job, Error *error) {
-    char reason[512];
-    SolverOptions *solver = &job->options.solver;
-    *solver = (SolverOptions){.threads = job->arguments.threads, .ranks = job->ranks};
-    if (!solver_choose_backend_on(ranks_world(job->ranks).rank_on_node, job->arguments.backend,
-                                  &solver->backend, reason, error))
-        return false;
-    if (job->arguments.backend == BACKEND_AUTO)
-        print_note(&job->arguments, "%s", reason);
-    return true;
-}
-
 static bool prepare(Job *job, Error *error) {
     const Arguments *arguments = &job->arguments;
     job->options = (RunOptions){.force = arguments->force,
@@ -63,7 +51,8 @@ static bool prepare(Job *job, Error *error) {
         return false;
     for (int i = 0; ranks_is_root(job->ranks) && i < job->c->warning_count; i++)
         print_warning(job->c->warnings[i]);
-    return name_output(job, error) && choose_backend(job, error);
+    return name_output(job, error) &&
+           choose_solver_options(&job->arguments, job->ranks, &job->options.solver, error);
 }
 
 static bool report(const Job *job, const RunSummary *summary, Error *error) {

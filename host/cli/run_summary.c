@@ -2,6 +2,7 @@
 
 #include <stdio.h>
 #include <string.h>
+#include <sys/param.h>
 
 #include "host/base/json.h"
 #include "host/base/text.h"
@@ -48,7 +49,7 @@ static void print_fields(const Case *c, const RunSummary *summary) {
     bool any_error = false;
     for (int field = 0; field < c->field_count; field++) {
         int length = (int)strlen(c->fields[field].name);
-        width = length > width ? length : width;
+        width = MAX(length, width);
         any_error |= summary->fields[field].has_error;
     }
     printf("%-*s %13s %13s %13s%s\n", width, "field", "min", "max", "mean",

@@ -6,8 +6,9 @@
 
 typedef enum { DONE, FAILED, RUNNING, QUEUED, MISSING, STATE_COUNT } State;
 
-static const char *const state_names[STATE_COUNT] = {"done", "failed", "running", "queued",
-                                                     "missing"};
+static const char *const state_names[STATE_COUNT] = {
+    "done", "failed", "running", "queued", "missing",
+};
 
 static State state_of(const Results *results, const Queue *queue, int run) {
     const Record *record = &results->records[run];

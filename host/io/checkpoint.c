@@ -42,7 +42,7 @@ void checkpoint_free(Checkpoint *checkpoint) {
 
 static bool checksum_up_to(Checkpoint *checkpoint, int64_t end, Error *error) {
     for (int64_t at = 0; at < end; at += BUFFER_BYTES) {
-        size_t count = end - at < BUFFER_BYTES ? (size_t)(end - at) : BUFFER_BYTES;
+        size_t count = (size_t)MIN(end - at, BUFFER_BYTES);
         if (!file_read(&checkpoint->file, at, checkpoint->buffer, count, error))
             return false;
         checkpoint->checksum = crc32(checkpoint->checksum, checkpoint->buffer, count);
@@ -164,9 +164,8 @@ static bool read_header(Checkpoint *checkpoint, int id, const Records *records,
     double format = 0, step = 0;
     if (!dataset_numbers(id, NC_GLOBAL, "trapeze_checkpoint_format", 1, &format))
         return REFUSE(error, "%s is damaged, or is not a checkpoint of trapeze", name);
-    if (format > CHECKPOINT_FORMAT)
-        return REFUSE(error, "%s has format %g, and this trapeze reads up to %d; use a newer one",
-                      name, format, CHECKPOINT_FORMAT);
+    if (!file_check_format(name, format, CHECKPOINT_FORMAT, error))
+        return false;
     netcdf_unlock();
     bool whole = verify(checkpoint, records, error);
     netcdf_lock();

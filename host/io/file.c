@@ -251,3 +251,10 @@ bool file_replace(const char *path, const void *bytes, size_t count, bool durabl
     file_close(&file);
     return ok;
 }
+
+bool file_check_format(const char *path, double format, int newest, Error *error) {
+    if (format > newest)
+        return REFUSE(error, "%s has format %g, and this trapeze reads up to %d; use a newer one",
+                      path, format, newest);
+    return true;
+}

@@ -50,6 +50,9 @@ void file_close(File *file);
 /* Removes a file and any draft of it; that there is none is no failure. */
 bool file_remove(const char *path, Error *error);
 
+/* Refuses a stored format that is newer than `newest`. */
+bool file_check_format(const char *path, double format, int newest, Error *error);
+
 /* Writes a whole file in one atomic step. Of several writers at once, the last wins. */
 bool file_replace(const char *path, const void *bytes, size_t count, bool durable, Error *error);
 

@@ -31,7 +31,7 @@ static inline int result_field_count(const ResultInfo *info) {
 }
 
 static inline int64_t result_variable_bytes(const ResultInfo *info) {
-    return info->nodes[0] * info->nodes[1] * info->nodes[2] * (info->single ? 4 : 8);
+    return result_node_count(info) * (info->single ? 4 : 8);
 }
 
 /* All of the file but its records. Each holds the time, every field's series, then the variables.

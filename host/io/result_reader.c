@@ -42,9 +42,8 @@ static bool read_description(ResultReader *reader, Error *error) {
     double format = 0;
     if (!dataset_numbers(reader->id, NC_GLOBAL, "trapeze_format", 1, &format))
         return REFUSE(error, "%s is not a result of trapeze", reader->file.name);
-    if (format > RESULT_FORMAT)
-        return REFUSE(error, "%s has format %g, and this trapeze reads up to %d; use a newer one",
-                      reader->file.name, format, RESULT_FORMAT);
+    if (!file_check_format(reader->file.name, format, RESULT_FORMAT, error))
+        return false;
     ResultInfo *info = &reader->info;
     info->title = dataset_text(reader->id, NC_GLOBAL, "title", &reader->arena);
     info->case_text = dataset_text(reader->id, NC_GLOBAL, "trapeze_case", &reader->arena);

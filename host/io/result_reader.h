@@ -27,6 +27,10 @@ typedef struct {
     ResultVariable variables[2 * MAX_FIELDS]; /* the fields, then any sources in their order */
 } ResultInfo;
 
+static inline int64_t result_node_count(const ResultInfo *info) {
+    return info->nodes[0] * info->nodes[1] * info->nodes[2];
+}
+
 typedef enum { SERIES_INTEGRAL, SERIES_MIN, SERIES_MAX, SERIES_COUNT } Series;
 
 typedef struct ResultReader ResultReader;

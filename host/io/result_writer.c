@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <sys/param.h>
 
 #include "host/io/classic.h"
 #include "host/io/result_format.h"
@@ -127,7 +128,7 @@ bool result_append(ResultWriter *writer, const double *values, size_t count, dou
         if (writer->used == BUFFER_BYTES && !drain(writer, error))
             return false;
         size_t room = (BUFFER_BYTES - writer->used) / size;
-        size_t taken = count < room ? count : room;
+        size_t taken = MIN(count, room);
         encode(writer, values, taken, divisor);
         values += taken;
         count -= taken;

@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <string.h>
+#include <sys/param.h>
 
 #include "host/base/text.h"
 #include "host/expr/characters.h"
@@ -10,7 +11,8 @@
 /* A piece is long enough to be worth a thread, and bounds the memory that data are sampled into. */
 enum { LEAST_PIECE = 1 << 14, LARGEST_PIECE = 1 << 20 };
 
-Phrase formula_text(const Formula *formula) {
+/* As typed, on one line, and cut short if it is long. */
+static Phrase formula_text(const Formula *formula) {
     Phrase phrase = {""};
     const char *text = formula->text;
     if (!text)
@@ -65,7 +67,7 @@ static bool sample_in_pieces(const Case *c, const ExprPlan *plan, const ExprPoin
     if (threads > count / LEAST_PIECE || threads < 1)
         threads = threads < 1 ? 1 : (int)(count / LEAST_PIECE) + 1;
     int64_t pieces = threads * (count / LARGEST_PIECE / threads + 1), first_bad = INT64_MAX;
-    pieces = pieces < layers ? pieces : layers;
+    pieces = MIN(pieces, layers);
     bool ok = true;
 #pragma omp parallel for num_threads(threads) reduction(&& : ok) reduction(min : first_bad)
     for (int64_t piece = 0; piece < pieces; piece++) {

@@ -4,9 +4,6 @@
 
 #include "host/lower/sites.h"
 
-/* As typed, on one line, and cut short if it is long. */
-Phrase formula_text(const Formula *formula);
-
 /* Refuses the formula for the value that it has at a point. `demand` follows "it must be". */
 void formula_refuse(const Formula *formula, double value, const char *point, const char *demand,
                     Error *error);

@@ -1,6 +1,7 @@
 #include "host/lower/scan.h"
 
 #include <stdlib.h>
+#include <sys/param.h>
 
 #include "host/lower/formula.h"
 
@@ -88,8 +89,8 @@ static bool bound_points(const Case *c, const ExprPlan *plan, const ExprPoints *
     enum { MAX_SHARES = 64 };
     int64_t pieces = (points_count(points) - 1) / PIECE_POINTS + 1;
     int64_t layers = points->counts[points_last_axis(points)];
-    pieces = pieces < layers ? pieces : layers;
-    int shares = threads < 1 ? 1 : threads < MAX_SHARES ? threads : MAX_SHARES;
+    pieces = MIN(pieces, layers);
+    int shares = MIN(MAX(threads, 1), MAX_SHARES);
     shares = shares < pieces ? shares : (int)pieces;
     Bounds found[MAX_SHARES];
     bool ok = true;
@@ -151,7 +152,7 @@ static bool scan_times(const Scan *scan, ScanTimes times, Extent *extent) {
             return false;
         if (!isfinite(extent->least.value))
             break;
-        budget = budget < LATER_POINTS ? budget : LATER_POINTS;
+        budget = MIN(budget, LATER_POINTS);
     }
     return true;
 }

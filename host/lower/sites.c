@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/param.h>
 
 #include "host/base/arena.h"
 #include "host/base/text.h"
@@ -72,7 +73,7 @@ static int64_t spread_point(int64_t n, int64_t count, int64_t points) {
 }
 
 bool sites_spread(const Case *c, int face, unsigned axes, int64_t budget, Sites *sites) {
-    budget = budget > 64 ? budget : 64;
+    budget = MAX(budget, 64);
     int64_t points[3], counts[3];
     for (int axis = 0; axis < 3; axis++) {
         int64_t along = face == INTERIOR ? c->nodes[axis] : 2 * c->nodes[axis] + 1;
@@ -139,7 +140,7 @@ int points_last_axis(const ExprPoints *points) {
 int64_t points_piece(const ExprPoints *whole, int64_t piece, int64_t pieces, ExprPoints *part) {
     int axis = points_last_axis(whole);
     int64_t each = whole->counts[axis] / pieces, extra = whole->counts[axis] % pieces;
-    int64_t first = piece * each + (piece < extra ? piece : extra);
+    int64_t first = piece * each + MIN(piece, extra);
     *part = *whole;
     part->counts[axis] = each + (piece < extra);
     part->coordinates[axis] += first;

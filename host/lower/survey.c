@@ -1,6 +1,7 @@
 #include "host/lower/survey.h"
 
 #include <string.h>
+#include <sys/param.h>
 
 #include "host/base/text.h"
 #include "host/case/limits.h"
@@ -192,8 +193,7 @@ static bool survey_start(Findings *findings) {
     const Case *c = findings->c;
     int64_t budget = PROBE_NUMBERS / (c->field_count * (c->field_count + 2));
     Probe probe = {.c = c};
-    bool ok = probe_take(&probe, budget < PROBE_POINTS ? budget : PROBE_POINTS) &&
-              measure_jumps(findings, &probe);
+    bool ok = probe_take(&probe, MIN(budget, PROBE_POINTS)) && measure_jumps(findings, &probe);
     ok = ok ? measure_sources(findings, &probe) : OUT_OF_MEMORY(findings->error);
     probe_free(&probe);
     return ok;

@@ -28,8 +28,8 @@ typedef struct {
     char stable_with[256]; /* if so, what to use instead */
     int64_t gentle_steps;  /* the fewest steps at which no source is stiff at the start */
     int warning_count;
-    char warnings[MAX_WARNINGS][WARNING_SIZE]; /* each says what will go wrong and what to change;
-                                                  those of `unstable` come first */
+    /* Each says what will go wrong and what to change. Those of `unstable` come first. */
+    char warnings[MAX_WARNINGS][WARNING_SIZE];
 } Survey;
 
 /* Refuses, with the file, line, point and remedy: a value that is not finite, a diffusivity that is

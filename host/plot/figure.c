@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <string.h>
+#include <sys/param.h>
 
 /* In pixels. */
 enum { TOP = 36, BOTTOM = 62, TITLE = 32, LABEL = 48, BAR_GAP = 14, BAR_WIDTH = 16, EDGE = 28 };
@@ -20,10 +21,6 @@ typedef struct {
     int left, bottom, width, height;
 } Area;
 
-static int larger(int a, int b) {
-    return a > b ? a : b;
-}
-
 static double span(const Scale *scale) {
     return scale->high - scale->low;
 }
@@ -36,9 +33,8 @@ static bool has_colour_bar(const Panel *panel) {
 static Area plot_size(const Layout *layout, const Panel *panel) {
     if (!panel->map)
         return (Area){.width = layout->width, .height = layout->height};
-    return (Area){
-        .width = larger((int)lround(span(panel->x) * layout->pixels_per_unit), LEAST_SIDE),
-        .height = larger((int)lround(span(panel->y) * layout->pixels_per_unit), LEAST_SIDE)};
+    return (Area){.width = MAX((int)lround(span(panel->x) * layout->pixels_per_unit), LEAST_SIDE),
+                  .height = MAX((int)lround(span(panel->y) * layout->pixels_per_unit), LEAST_SIDE)};
 }
 
 /* Gives the largest map the area of a square of this side. */
@@ -50,8 +46,8 @@ static void size_maps(const Figure *figure, double side, Layout *layout) {
     }
     layout->pixels_per_unit =
         fmin(side / sqrt(widest * tallest), fmin(1.8 * side / widest, 1.4 * side / tallest));
-    layout->width = larger((int)lround(widest * layout->pixels_per_unit), LEAST_SIDE);
-    layout->height = larger((int)lround(tallest * layout->pixels_per_unit), LEAST_BAR);
+    layout->width = MAX((int)lround(widest * layout->pixels_per_unit), LEAST_SIDE);
+    layout->height = MAX((int)lround(tallest * layout->pixels_per_unit), LEAST_BAR);
 }
 
 static int room_on_right(const Panel *panel, int height) {
@@ -59,7 +55,7 @@ static int room_on_right(const Panel *panel, int height) {
         return BAR_GAP + BAR_WIDTH + scale_tick_width(panel->colour, height) + LABEL;
     int longest = 0;
     for (int i = 0; i < panel->curve_count; i++)
-        longest = larger(longest, (int)strlen(panel->curves[i].name));
+        longest = MAX(longest, (int)strlen(panel->curves[i].name));
     return panel->curve_count > 1 ? 70 + CHARACTER_PIXELS * longest : EDGE;
 }
 
@@ -68,7 +64,7 @@ static int choose_columns(const Figure *figure, int cell_width, int cell_height)
     int count = figure->panel_count;
     if (figure->group > 1)
         return figure->group;
-    int rows = larger((int)lround(sqrt(count * cell_width / (1.8 * cell_height))), 1);
+    int rows = MAX((int)lround(sqrt(count * cell_width / (1.8 * cell_height))), 1);
     return (count + rows - 1) / rows;
 }
 
@@ -81,8 +77,8 @@ static Layout lay_out(const Figure *figure, PictureFormat format) {
     for (int i = 0; i < count; i++) {
         const Panel *panel = &figure->panels[i];
         int height = plot_size(&layout, panel).height;
-        layout.left = larger(layout.left, scale_tick_width(panel->y, height) + LABEL);
-        layout.right = larger(layout.right, room_on_right(panel, larger(height, LEAST_BAR)));
+        layout.left = MAX(layout.left, scale_tick_width(panel->y, height) + LABEL);
+        layout.right = MAX(layout.right, room_on_right(panel, MAX(height, LEAST_BAR)));
     }
     int cell_width = layout.left + layout.width + layout.right;
     int cell_height = TOP + layout.height + BOTTOM;
@@ -114,7 +110,7 @@ static void append_frame_of_panel(Text *script, Canvas canvas, const Panel *pane
     scale_append(script, "y", panel->y, area.height);
     if (!has_colour_bar(panel))
         return;
-    int bar = larger(area.height, LEAST_BAR);
+    int bar = MAX(area.height, LEAST_BAR);
     scale_append(script, "cb", panel->colour, bar);
     text_append(script, "set colorbox vertical user origin screen %f,%f size screen %f,%f\n",
                 (area.left + area.width + BAR_GAP) / width,
@@ -129,7 +125,7 @@ static int64_t nearest_point(const GridAxis *axis, const Scale *scale, double po
     int64_t point = llround((position - axis->coordinates[0]) / step);
     if (point >= axis->count && axis->period > 0 && position > scale->high - step / 2)
         return 0;
-    return point < 0 ? 0 : point < axis->count ? point : axis->count - 1;
+    return MIN(MAX(point, 0), axis->count - 1);
 }
 
 /* Half cells suffice to show any lattice exactly, since a periodic one has its first node on the

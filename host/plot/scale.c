@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <string.h>
+#include <sys/param.h>
 
 #include "host/plot/gnuplot.h"
 
@@ -78,7 +79,7 @@ static int widest_label(const Ticks *ticks) {
     size_t widest = 1;
     for (int64_t tick = ticks->first; tick <= ticks->last; tick++) {
         size_t length = strlen(tick_label(ticks, tick).text);
-        widest = length > widest ? length : widest;
+        widest = MAX(length, widest);
     }
     return CHARACTER_PIXELS * (int)widest;
 }

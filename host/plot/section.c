@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <sys/param.h>
 
 enum { WINDOW = 6 }; /* nodes read around a cut: enough for the interpolation to stay centred */
 
@@ -41,7 +42,7 @@ static Selection select_around(const ResultInfo *info, int axis, double position
         return (Selection){first, WINDOW, 1};
     if (nodes <= WINDOW)
         return (Selection){0, nodes, 1};
-    return (Selection){first < 0 ? 0 : first > nodes - WINDOW ? nodes - WINDOW : first, WINDOW, 1};
+    return (Selection){MIN(MAX(first, 0), nodes - WINDOW), WINDOW, 1};
 }
 
 static void place_selection(const ResultInfo *info, int axis, Selection selection,

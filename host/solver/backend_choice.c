@@ -1,11 +1,13 @@
 /* Which back end runs a case, and whether the case fits on it. */
+#include <sys/param.h>
+
 #include "host/base/machine.h"
 #include "host/base/text.h"
 #include "host/lower/lower.h"
 #include "host/solver/state.h"
 
-bool solver_choose_backend_on(int device, BackendChoice choice, const Backend **backend,
-                              char reason[512], Error *error) {
+bool solver_choose_backend(int device, BackendChoice choice, const Backend **backend,
+                           char reason[512], Error *error) {
     Device found = {0};
     Error no_gpu = {0};
     if (choice != BACKEND_CPU && backend_cuda()->probe(device, &found, &no_gpu)) {
@@ -24,16 +26,11 @@ bool solver_choose_backend_on(int device, BackendChoice choice, const Backend **
     return true;
 }
 
-bool solver_choose_backend(BackendChoice choice, const Backend **backend, char reason[512],
-                           Error *error) {
-    return solver_choose_backend_on(0, choice, backend, reason, error);
-}
-
 /* Ranks that were not bound to cores of their own divide the ones that they share. */
 static int default_threads(World world) {
     int share =
         machine_threads_asked() ? machine_threads() : machine_threads() / world.sharing_cores;
-    return share > 1 ? share : 1;
+    return MAX(share, 1);
 }
 
 BackendOptions backend_options(const Case *c, const SolverOptions *options) {

@@ -8,7 +8,7 @@
 #include "host/solver/snapshots.h"
 #include "host/solver/state.h"
 
-static bool name_checkpoint(const RunOptions *options, Plan *plan, Error *error) {
+static bool name_checkpoint(const RunOptions *options, RunPlan *plan, Error *error) {
     const char *base = options->checkpoint ? options->checkpoint : options->output;
     return !base ||
            text_format(plan->checkpoint, PATH_MAX, "%s%s", base,
@@ -38,7 +38,7 @@ static bool check_same_case(const Case *c, const char *path, const ResultInfo *i
            REFUSE(error, "%s is damaged: its snapshots are not those of its case", path);
 }
 
-static bool inspect_result(const Case *c, const RunOptions *options, Plan *plan, Error *error) {
+static bool inspect_result(const Case *c, const RunOptions *options, RunPlan *plan, Error *error) {
     ResultReader *reader = NULL;
     if (!result_open(options->output, &reader, error))
         return false;
@@ -53,7 +53,7 @@ static bool inspect_result(const Case *c, const RunOptions *options, Plan *plan,
     return ok;
 }
 
-static bool check_output(const RunOptions *options, const Plan *plan, Error *error) {
+static bool check_output(const RunOptions *options, const RunPlan *plan, Error *error) {
     bool has_checkpoint = file_exists(plan->checkpoint);
     bool replace = options->force && !options->resume;
     if (has_checkpoint && !replace && !file_exists(options->output))
@@ -68,7 +68,7 @@ static bool check_output(const RunOptions *options, const Plan *plan, Error *err
     return false;
 }
 
-static bool plan_on_root(const Case *c, const RunOptions *options, Plan *plan, Error *error) {
+static bool plan_on_root(const Case *c, const RunOptions *options, RunPlan *plan, Error *error) {
     if (!name_checkpoint(options, plan, error))
         return false;
     plan->from_checkpoint = options->resume && file_exists(plan->checkpoint);
@@ -79,9 +79,9 @@ static bool plan_on_root(const Case *c, const RunOptions *options, Plan *plan, E
     return plan->finished || check_output(options, plan, error);
 }
 
-bool plan_run(const Case *c, const RunOptions *options, Plan *plan, Error *error) {
+bool plan_run(const Case *c, const RunOptions *options, RunPlan *plan, Error *error) {
     Ranks *ranks = options->solver.ranks;
-    *plan = (Plan){0};
+    *plan = (RunPlan){0};
     if (ranks && !ranks_have_same_text(ranks, c->fingerprint))
         return REFUSE(error, "the ranks were given different cases; to run a case of its own on "
                              "each, set TRAPEZE_MPI=off");

@@ -13,8 +13,8 @@ typedef struct {
     bool finished;
     FieldSummary fields[MAX_FIELDS];    /* of a finished result */
     char fingerprint[FINGERPRINT_SIZE]; /* as the result has it */
-} Plan;
+} RunPlan;
 
-bool plan_run(const Case *c, const RunOptions *options, Plan *plan, Error *error);
+bool plan_run(const Case *c, const RunOptions *options, RunPlan *plan, Error *error);
 
 #endif

@@ -18,7 +18,7 @@ typedef struct {
     const Case *c;
     const RunOptions *options;
     Ranks *ranks;
-    Plan plan;
+    RunPlan plan;
     Solver *solver;
     ResultWriter *writer;
     int64_t record; /* the next to be written */
@@ -83,7 +83,7 @@ static void pass_on_warnings(const Run *run) {
 
 static bool begin(Run *run, Error *error) {
     const char *output = run->options->output;
-    const Plan *plan = &run->plan;
+    const RunPlan *plan = &run->plan;
     if (!solver_prepare(run->c, &run->options->solver, &run->solver, error))
         return false;
     pass_on_warnings(run);
@@ -181,7 +181,7 @@ static bool conclude(Run *run, RunSummary *summary, Error *error) {
     const Case *c = run->c;
     const RunOptions *options = run->options;
     Solver *solver = run->solver;
-    double updates = (double)(c->nodes[0] * c->nodes[1] * c->nodes[2]) * (double)solver->step;
+    double updates = (double)case_node_count(c) * (double)solver->step;
     summary->threads = solver_threads(solver);
     summary->step = solver->step;
     summary->stopped_by = run->signal;

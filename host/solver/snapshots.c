@@ -133,7 +133,7 @@ static bool summarise_field(const Case *c, ResultReader *reader, int field, int 
                             FieldSummary *summary, Error *error) {
     const Formula *formula = &c->fields[field].exact;
     Layers all = {0, c->nodes[c->axes - 1]};
-    int64_t layer_nodes = c->nodes[0] * c->nodes[1] * c->nodes[2] / all.count;
+    int64_t layer_nodes = case_node_count(c) / all.count;
     size_t layer_bytes = (size_t)layer_nodes * sizeof(double);
     double *phi = slab_block_allocate(all, layer_bytes);
     double *exact = slab_block_allocate(all, layer_bytes);

@@ -10,12 +10,10 @@ enum { MAX_THREADS = 4096 }; /* that a user may ask for */
 
 typedef enum { BACKEND_AUTO, BACKEND_CPU, BACKEND_CUDA } BackendChoice;
 
-/* `reason` gets a line such as "using the CPU (AVX2): no CUDA driver". CUDA never falls back. */
-bool solver_choose_backend(BackendChoice choice, const Backend **backend, char reason[512],
-                           Error *error);
-/* The same for a process that will not use the first GPU. */
-bool solver_choose_backend_on(int device, BackendChoice choice, const Backend **backend,
-                              char reason[512], Error *error);
+/* `reason` gets a line such as "using the CPU (AVX2): no CUDA driver". CUDA never falls back.
+ * `device` is the GPU that this process would use. */
+bool solver_choose_backend(int device, BackendChoice choice, const Backend **backend,
+                           char reason[512], Error *error);
 
 typedef struct {
     const Backend *backend;

@@ -70,7 +70,7 @@ bool solver_measure(Solver *solver, Error *error) {
 }
 
 FieldSummary summary_of_norms(const Case *c, Norms norms, bool has_error) {
-    double nodes = (double)(c->nodes[0] * c->nodes[1] * c->nodes[2]);
+    double nodes = (double)case_node_count(c);
     double total = norms.total.high + norms.total.low;
     FieldSummary summary = {.min = norms.min,
                             .max = norms.max,

@@ -50,15 +50,11 @@ static DrivenCase *driven_case_create(const Case *c) {
     return driven;
 }
 
-static int64_t node_count(const Case *c) {
-    return c->nodes[0] * c->nodes[1] * c->nodes[2];
-}
-
 static bool check_values(const Case *c, const double *const velocity[3], Error *error) {
     for (int axis = 0; axis < c->axes; axis++) {
         if (!velocity[axis])
             return REFUSE(error, "the velocity along %c is missing", "xyz"[axis]);
-        for (int64_t node = 0; node < node_count(c); node++)
+        for (int64_t node = 0; node < case_node_count(c); node++)
             if (!isfinite(velocity[axis][node]))
                 return REFUSE(error, "the velocity along %c is not finite at index %lld",
                               "xyz"[axis], (long long)node);
@@ -69,7 +65,7 @@ static bool check_values(const Case *c, const double *const velocity[3], Error *
 static void copy_values(DrivenCase *driven, const double *const velocity[3]) {
     for (int axis = 0; axis < driven->c.axes; axis++)
         memcpy(driven->velocity[axis]->values, velocity[axis],
-               (size_t)node_count(&driven->c) * sizeof(double));
+               (size_t)case_node_count(&driven->c) * sizeof(double));
 }
 
 static bool copy_state(Solver *solver, Lattice *to, Error *error) {
@@ -115,7 +111,7 @@ static void revise_survey(Solver *solver, const double *const velocity[3]) {
     Survey *survey = &solver->survey;
     double fastest = 0;
     for (int axis = 0; axis < c->axes; axis++)
-        for (int64_t node = 0; node < node_count(c); node++)
+        for (int64_t node = 0; node < case_node_count(c); node++)
             fastest = fabs(velocity[axis][node]) > fastest ? fabs(velocity[axis][node]) : fastest;
     survey->speed = fastest * c->dt / c->dx;
     survey->unstable = false;

@@ -56,8 +56,7 @@ Grid *grid_of_values(const Case *c, const double *values) {
     if (!grid)
         return NULL;
     place_nodes(c, grid);
-    memcpy(grid->values, values,
-           (size_t)(c->nodes[0] * c->nodes[1] * c->nodes[2]) * sizeof *values);
+    memcpy(grid->values, values, (size_t)case_node_count(c) * sizeof *values);
     return grid;
 }
 

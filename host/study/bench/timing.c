@@ -94,12 +94,11 @@ static bool take_turns(Bench *bench, Runner *runners, int count, Error *error) {
     int repeats = bench->options->repeats;
     for (int repeat = 0; repeat < repeats; repeat++)
         for (Runner *runner = runners; runner < runners + count; runner++) {
-            const int64_t *nodes = runner->c->nodes;
             double seconds = 0;
             if (!timed_steps(runner, runner->timing->steps, &seconds, error))
                 return false;
-            runner->mlups[repeat] = (double)(nodes[0] * nodes[1] * nodes[2]) *
-                                    (double)runner->timing->steps / seconds / 1e6;
+            runner->mlups[repeat] =
+                (double)case_node_count(runner->c) * (double)runner->timing->steps / seconds / 1e6;
             count_turn(bench);
         }
     for (int i = 0; i < count; i++)

@@ -72,7 +72,7 @@ double workload_bytes_per_node(const Workload *workload) {
 static bool same_fields(const Case *c, const Snapshot snapshots[2], Error *error) {
     double tolerance = c->scheme.precision == PRECISION_SINGLE ? 1e-4 : 1e-12;
     for (int field = 0; field < c->field_count; field++)
-        for (int64_t node = 0; node < c->nodes[0] * c->nodes[1] * c->nodes[2]; node++) {
+        for (int64_t node = 0; node < case_node_count(c); node++) {
             double found = snapshots[0].phi[field][node], right = snapshots[1].phi[field][node];
             if (!(fabs(found - right) <= tolerance))
                 return FAIL(error,

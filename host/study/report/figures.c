@@ -1,5 +1,7 @@
 #include "host/study/report/figures.h"
 
+#include <sys/param.h>
+
 #include "host/plot/picture.h"
 #include "host/study/report/chart.h"
 
@@ -53,8 +55,7 @@ static bool draw_error_row(const Results *results, int field, int first, int per
         if (!suits(kind, plan->layout.kind))
             continue;
         Figure figure = {.section = SECTION_ERRORS, .row = row};
-        Chart chart =
-            chart_of_errors(results, kind, field, first, left < per_chart ? left : per_chart);
+        Chart chart = chart_of_errors(results, kind, field, first, MIN(left, per_chart));
         if (chart.script.length > 0 && !has_room(figures, SECTION_ERRORS))
             text_free(&chart.script);
         if (!draw_chart(chart, &figure, error))

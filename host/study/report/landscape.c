@@ -1,6 +1,7 @@
 #include "host/study/report/landscape.h"
 
 #include <math.h>
+#include <sys/param.h>
 
 int landscape_cheapest(const Results *results, int series, int field, int decade) {
     const Plan *plan = results->plan;
@@ -43,5 +44,5 @@ Decades landscape_decades(const Results *results, int field) {
         return (Decades){0, 1};
     int finest = (int)ceil(log10(reached));
     int coarsest = (int)fmin(floor(log10(largest)), finest + MOST - 1);
-    return (Decades){coarsest > finest ? coarsest : finest, finest};
+    return (Decades){MAX(coarsest, finest), finest};
 }

@@ -12,10 +12,12 @@ static void append_fact(Text *page, const char *name, const char *value) {
 }
 
 static void append_facts(Text *page, const Results *results) {
-    static const char *const references[] = {[REFERENCE_NONE] = "none",
-                                             [REFERENCE_EXACT] = "the exact solution",
-                                             [REFERENCE_FINEST] = "the finest level",
-                                             [REFERENCE_DBE] = "the discrete Boltzmann equation"};
+    static const char *const references[] = {
+        [REFERENCE_NONE] = "none",
+        [REFERENCE_EXACT] = "the exact solution",
+        [REFERENCE_FINEST] = "the finest level",
+        [REFERENCE_DBE] = "the discrete Boltzmann equation",
+    };
     const Plan *plan = results->plan;
     const SweepKeys *keys = plan->keys;
     double seconds = 0;

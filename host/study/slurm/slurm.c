@@ -3,6 +3,7 @@
 #include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/param.h>
 
 #include "host/base/process.h"
 
@@ -37,7 +38,7 @@ bool slurm_largest_array(int *tasks, Error *error) {
     if (ok) {
         long size = setting(answer.out.data, "MaxArraySize", SLURM_DEFAULT_ARRAY);
         long lower = setting(answer.out.data, "max_array_tasks", size);
-        *tasks = (int)(lower < size ? lower : size);
+        *tasks = (int)MIN(lower, size);
     }
     process_output_free(&answer);
     return ok && (*tasks > 0 || FAIL(error, "this site allows no job arrays (MaxArraySize is 0); "

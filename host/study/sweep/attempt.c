@@ -37,7 +37,7 @@ static bool compare_with_dbe(const Case *c, const double *values, double complex
     Grid *reference = grid_of_values(c, values);
     if (!reference)
         return OUT_OF_MEMORY(error);
-    for (int64_t node = 0; node < c->nodes[0] * c->nodes[1] * c->nodes[2]; node++)
+    for (int64_t node = 0; node < case_node_count(c); node++)
         reference->values[node] = dbe_mode_at(c, amplitude, node);
     bool ok = compare_values(c, values, reference, difference, error);
     grid_free(reference);

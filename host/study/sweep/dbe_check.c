@@ -49,7 +49,7 @@ static bool check_cosine(const Case *c, const Formula *formula, double amplitude
                          Error *error) {
     enum { BLOCK_NODES = 1 << 14 };
     int64_t layers = c->nodes[c->axes - 1];
-    int64_t layer_nodes = c->nodes[0] * c->nodes[1] * c->nodes[2] / layers;
+    int64_t layer_nodes = case_node_count(c) / layers;
     int64_t block = BLOCK_NODES / layer_nodes + 1;
     double *values = malloc((size_t)(block * layer_nodes) * sizeof *values);
     bool ok = values || OUT_OF_MEMORY(error);

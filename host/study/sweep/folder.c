@@ -112,9 +112,8 @@ static bool find_contents(Folder *folder, Contents *contents, Error *error) {
     json_int_t format = json_integer_value(json_object_get(manifest, "format"));
     if (format < 1 || !json_object_get(manifest, "trapeze"))
         return refuse_foreign(folder, MANIFEST_NAME, error);
-    if (format > FOLDER_FORMAT)
-        return REFUSE(error, "%s has format %lld, and this trapeze reads up to %d; use a newer one",
-                      path.text, (long long)format, FOLDER_FORMAT);
+    if (!file_check_format(path.text, (double)format, FOLDER_FORMAT, error))
+        return false;
     bool same = is_of_this_sweep(folder, manifest) || adopt(folder, manifest);
     *contents = same ? HOLDS_THIS_SWEEP : HOLDS_ANOTHER_SWEEP;
     return true;

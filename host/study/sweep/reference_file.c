@@ -56,8 +56,8 @@ static bool load_field(ReferenceFile *file, const Case *c, int field, int64_t re
         return REFUSE(error, "%s has no field \"%s\"", file->path, name);
     if (!result_read_grid(file->reader, variable, record, &file->grids[field], error))
         return false;
-    file->digest = digest_numbers(file->digest, file->grids[field]->values,
-                                  info->nodes[0] * info->nodes[1] * info->nodes[2]);
+    file->digest =
+        digest_numbers(file->digest, file->grids[field]->values, result_node_count(info));
     return true;
 }
 

@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <sys/param.h>
 
 #include "host/expr/walk.h"
 #include "host/lower/lower.h"
@@ -152,7 +153,7 @@ static bool sample(const Inspection *inspection, const Formula *part, double tim
 static bool inspect_in_space(const Inspection *inspection, const Formula *part) {
     static const double moments[] = {0, 0.381966, 1};
     const Case *c = inspection->c;
-    Samples samples = {calloc((size_t)(c->nodes[0] * c->nodes[1] * c->nodes[2]), sizeof(double)),
+    Samples samples = {calloc((size_t)case_node_count(c), sizeof(double)),
                        c->axes,
                        {c->nodes[0], c->nodes[1], c->nodes[2]},
                        {c->periodic[0], c->periodic[1], c->periodic[2]},
@@ -185,8 +186,8 @@ static bool sample_in_time(const Inspection *inspection, const Formula *part, in
 
 static bool inspect_in_time(const Inspection *inspection, const Formula *part) {
     const Case *c = inspection->c;
-    int64_t nodes = c->nodes[0] * c->nodes[1] * c->nodes[2];
-    int64_t rows = nodes < MOST_NODES_IN_TIME ? nodes : MOST_NODES_IN_TIME;
+    int64_t nodes = case_node_count(c);
+    int64_t rows = MIN(nodes, MOST_NODES_IN_TIME);
     Samples samples = {.axes = 1, .counts = {c->steps + 1, rows, 1}, .spacing = c->dt};
     samples.values = calloc((size_t)(samples.counts[0] * rows), sizeof(double));
     double *lattice = malloc((size_t)nodes * sizeof(double));

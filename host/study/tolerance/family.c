@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
+#include <sys/param.h>
 
 #include "host/base/machine.h"
 #include "host/base/text.h"
@@ -77,7 +78,7 @@ static int64_t find_shape(Family *family) {
         double least = fmin(LEAST_SHORT_SIDE, (double)c->nodes[axis]);
         bounds->least.scale = at_least(bounds->least.scale, least / (double)unit);
         bounds->unit_nodes *= (double)unit;
-        longest = unit > longest ? unit : longest;
+        longest = MAX(unit, longest);
     }
     bounds->least.scale = at_least(bounds->least.scale, LEAST_LONG_SIDE / (double)longest);
     return scale;
@@ -89,7 +90,7 @@ static void find_snapshots(Family *family) {
     for (int64_t index = 1; index < c->snapshot_count; index++) {
         int64_t gap = c->snapshot_steps[index] - c->snapshot_steps[index - 1];
         divisor = common_divisor(gap, divisor);
-        closest = gap < closest ? gap : closest;
+        closest = MIN(gap, closest);
     }
     family->snapshot_multiple = c->steps / divisor;
     /* Times that were rounded to the case's own steps may be a step closer than they seem. */

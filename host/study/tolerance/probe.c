@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/param.h>
 
 #include "host/base/machine.h"
 #include "host/io/result_reader.h"
@@ -34,7 +35,7 @@ bool fields_create(const Family *family, Pair pair, Fields *fields, Error *error
     Case *c = NULL;
     bool done = family_case(family, pair, false, &c, error) && create_axes(c, fields->axes, error);
     if (done) {
-        fields->nodes = c->nodes[0] * c->nodes[1] * c->nodes[2];
+        fields->nodes = case_node_count(c);
         fields->count = c->field_count;
         fields->values = calloc((size_t)(fields->nodes * fields->count), sizeof *fields->values);
         done = fields->values || OUT_OF_MEMORY(error);
@@ -76,11 +77,11 @@ bool fields_distance(const Fields *at, const Fields *other, double distances[MAX
 
 static bool advance_to_end(Prober *prober, const Case *c, Solver *solver, Error *error) {
     const volatile sig_atomic_t *stop = prober->options->stop;
-    double nodes = (double)(c->nodes[0] * c->nodes[1] * c->nodes[2]);
+    double nodes = (double)case_node_count(c);
     int64_t stride = (int64_t)fmax(64, WORK_BETWEEN_SIGNALS / nodes);
     for (int64_t left = c->steps; left > 0; left -= stride) {
         prober->stopped_by = stop ? *stop : 0;
-        if (prober->stopped_by || !solver_advance(solver, left < stride ? left : stride, error))
+        if (prober->stopped_by || !solver_advance(solver, MIN(left, stride), error))
             return false;
     }
     return true;
