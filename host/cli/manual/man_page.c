@@ -32,6 +32,8 @@ static const char CLOSING[] =
     "off, to run as one process under mpirun or srun; or the path of the MPI module.\n"
     ".TP\n.B TRAPEZE_MPI_THROUGH_HOST\n1, to send halos through host memory even where MPI is "
     "CUDA-aware; 0, to send them from GPU memory without asking MPI.\n"
+    ".TP\n.B TRAPEZE_CACHE\n"
+    "The folder for compiled GPU kernels; else $XDG_CACHE_HOME/trapeze, else ~/.cache/trapeze.\n"
     ".TP\n.B CUDA_VISIBLE_DEVICES\nThe GPUs that may be used.\n"
     ".SH FILES\n"
     "Under the prefix of the installation:\n"
