@@ -257,6 +257,23 @@ static bool refuse_for_float(const Findings *findings, const Place *place, const
                      what, value);
 }
 
+/* An error in Q builds up for the whole run, or until the source itself pulls the field back. */
+static bool advise_rounding(const Findings *findings, int k, double size) {
+    const Case *c = findings->c;
+    SourceRounding rounding;
+    if (!measure_rounding(c, &c->fields[k].source, &rounding))
+        return OUT_OF_MEMORY(findings->error);
+    double slope = range_size(findings->survey->fields[k].slope);
+    double lasting = c->dt * fmin((double)c->steps, 1 / slope);
+    if (rounding.error > 1e-3 * fmax(size / lasting, rounding.largest))
+        warn(findings,
+             "the source of \"%s\" may be far off in single precision, where a part of it "
+             "underflows, overflows or is rounded away; use scheme.precision: double, or units in "
+             "which the fields, times and positions are near 1",
+             c->fields[k].name);
+    return true;
+}
+
 static bool advise_single(const Findings *findings, int k) {
     const Field *field = &findings->c->fields[k];
     const FieldFindings *measured = &findings->fields[k];
@@ -278,6 +295,8 @@ static bool advise_single(const Findings *findings, int k) {
              "the source changes \"%s\" by %.2g of itself in a step, near the round-off of single "
              "precision (%.2g), so much of it is lost; use scheme.precision: double",
              field->name, change / size, FLT_EPSILON);
+    else
+        return advise_rounding(findings, k, size);
     return true;
 }
 

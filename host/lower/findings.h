@@ -33,6 +33,14 @@ bool measure_jumps(Findings *findings, const Probe *probe);
 /* Fills in what concerns the sources. Refuses a φ₀ that is off the branch. */
 bool measure_sources(Findings *findings, const Probe *probe);
 
+/* In the case's units, at the initial fields: the largest |Q|, and its largest error in float. */
+typedef struct {
+    double largest, error;
+} SourceRounding;
+
+/* Both are 0 unless the source is typed and depends on a field. False where there is no memory. */
+bool measure_rounding(const Case *c, const Source *source, SourceRounding *rounding);
+
 /* Sets `unstable` and adds the warnings. It refuses only what single precision cannot hold. */
 bool advise(Findings *findings);
 

@@ -182,6 +182,8 @@ Test(survey, warns_of_the_magic_number_and_of_single_precision) {
         {"near 0 (omega_even", {"scheme.magic=100"}},
         {"use scheme.precision: double", {PHI "source={model: decay, rate: 1e-5}", SINGLE}},
         {"round-off of single", {PHI "initial=300", PHI "source=300.01 - phi", SINGLE}},
+        {"may be far off", {PHI "initial=1e-24", PHI "source=-phi*tanh(phi)*1e24", SINGLE}},
+        {"may be far off", {PHI "source=sin(1e7 + 0.4 + t + phi)", SINGLE}},
         {"bottom of the range", {PHI "initial=1e-35", SINGLE}},
         {"below the range", {PHI "initial=1e20", PHI "source=-1e-41*phi^3", SINGLE}},
     };
@@ -208,6 +210,7 @@ Test(survey, healthy_cases_pass_in_silence) {
         {"no node at 0", {PHI "initial=log(x)", PHI "boundary={x: no-flux}"}},
         {"an arm that is not chosen", {PHI "initial=if(x > 0, log(x), 0)"}},
         {"single precision", {PHI "source={model: decay, rate: 1}", SINGLE}},
+        {"single precision", {PHI "initial=300", PHI "source=1e13*exp(-9000/phi)", SINGLE}},
     };
     for (size_t i = 0; i < sizeof rows / sizeof *rows; i++) {
         cr_assert(survey_row(&rows[i], NULL), "%s: %s", rows[i].part, error.message);

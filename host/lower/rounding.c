@@ -1,0 +1,64 @@
+/* What single precision does to a typed source: a product of small fields underflows, and a large
+ * time or coordinate swallows the field that is added to it. */
+#include <float.h>
+
+#include "host/expr/arithmetic.h"
+#include "host/expr/walk.h"
+#include "host/lower/findings.h"
+
+enum { ROUNDING_POINTS = 64, MOST_ROUNDED_NODES = 10000 };
+
+/* The kernels flush what is below the normal range. */
+static double as_single(double value) {
+    double size = fabs(value);
+    return size < FLT_MIN ? 0 : size > FLT_MAX ? copysign(HUGE_VAL, value) : (double)(float)value;
+}
+
+/* What no field enters is computed in double, and only then rounded. */
+static void evaluate_in_single(const ExprWalk *walk, double *const *values, int count) {
+    for (int n = 0; n < walk->count; n++) {
+        const Expr *node = walk->nodes[n];
+        if (node->kind == EXPR_OPERATION && node->uses & USES_ANY_FIELD) {
+            const double *arguments[3] = {0};
+            for (int i = 0; i < expr_argument_count(node); i++)
+                arguments[i] = values[walk_position(walk, node->arguments[i])];
+            operate(node->operation, arguments, values[n], count);
+        }
+        for (int point = 0; point < count; point++)
+            values[n][point] = as_single(values[n][point]);
+    }
+}
+
+static bool compare_precisions(Probe *probe, const Expr *source, const ExprWalk *walk,
+                               SourceRounding *rounding) {
+    double **exact = probe_values(probe, &source, 1, &probe->arena);
+    double **values = probe_values(probe, walk->nodes, walk->count, &probe->arena);
+    if (!exact || !values)
+        return false;
+    evaluate_in_single(walk, values, probe->count);
+    const double *rounded = values[walk_position(walk, source)];
+    for (int point = 0; point < probe->count; point++) {
+        if (!isfinite(exact[0][point]))
+            continue;
+        double error = fabs(rounded[point] - exact[0][point]);
+        rounding->error = isnan(error) ? HUGE_VAL : fmax(rounding->error, error);
+        rounding->largest = fmax(rounding->largest, fabs(exact[0][point]));
+    }
+    return true;
+}
+
+bool measure_rounding(const Case *c, const Source *source, SourceRounding *rounding) {
+    *rounding = (SourceRounding){0};
+    if (source->kind != SOURCE_TYPED || !(source->typed.expr->uses & USES_ANY_FIELD))
+        return true;
+    ExprWalk walk;
+    Probe probe = {.c = c};
+    bool ok = expr_walk(&source->typed.expr, 1, &walk) && probe_take(&probe, ROUNDING_POINTS);
+    for (int end = 0; ok && walk.count <= MOST_ROUNDED_NODES && end < 2; end++) {
+        probe.sites.points.time = end ? c->end : c->start;
+        ok = compare_precisions(&probe, source->typed.expr, &walk, rounding);
+    }
+    probe_free(&probe);
+    expr_walk_free(&walk);
+    return ok;
+}
