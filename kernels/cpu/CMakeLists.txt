@@ -2,7 +2,7 @@ file(GLOB sources CONFIGURE_DEPENDS *.c)
 target_sources(trapeze_core PRIVATE ${sources})
 
 # GCC needs asking to interleave a batch of roots, and to move a uniform choice out of their loop.
-set(gcc_tuning -fschedule-insns -fsched-pressure -funswitch-loops --param=max-unswitch-insns=600)
+set(gcc_tuning -fschedule-insns -fsched-pressure -fpeel-loops -funswitch-loops --param=max-unswitch-insns=600)
 
 # The row kernel, once per vector unit and precision. variants.c chooses among them at run time.
 function(add_row_kernels unit bytes)

@@ -6,7 +6,7 @@
 enum {
     DENSITIES_PER_THREAD = 20000, /* with fewer, waking a thread costs more than it saves */
     USUAL_DEPTH = 16,
-    TILE_ROW_BYTES = 4096 /* of one density: long enough for the prefetcher to follow */
+    TILE_ROW_BYTES = 8192 /* of one density: long enough for the prefetcher to follow */
 };
 
 static int64_t extent(const Storage *storage, int axis) {
@@ -16,6 +16,13 @@ static int64_t extent(const Storage *storage, int axis) {
 static int64_t cache_size(int name, int64_t otherwise) {
     long size = sysconf(name);
     return size > 0 ? size : otherwise;
+}
+
+/* The L2 cache, and as much of the L3 as can be counted on: a virtual machine shares it unseen. */
+static int64_t cache_per_thread(int threads) {
+    int64_t second = cache_size(_SC_LEVEL2_CACHE_SIZE, 512 << 10);
+    int64_t third = cache_size(_SC_LEVEL3_CACHE_SIZE, 0) / threads;
+    return greatest(second * 3 / 4, least(third / 2, 3 << 19));
 }
 
 /* Bands lie across the front if it has room for them, else across the axis that has most. */
@@ -52,7 +59,7 @@ static int64_t deepest_possible(const Plan *plan, const Storage *storage) {
 static void choose_tiles(Plan *plan, const Storage *storage) {
     int along = storage->order[ALONG], across = storage->order[ACROSS];
     int64_t node_bytes = storage->density_count * storage->real_size;
-    int64_t cache = cache_size(_SC_LEVEL2_CACHE_SIZE, 512 << 10) * 3 / 4;
+    int64_t cache = cache_per_thread(plan->threads);
     int64_t width = TILE_ROW_BYTES / storage->real_size;
     int64_t row_bytes = least(extent(storage, along), width) * node_bytes;
     plan->tile[along] = extent(storage, along) > width ? width : 0;
@@ -62,7 +69,7 @@ static void choose_tiles(Plan *plan, const Storage *storage) {
         return;
     }
     plan->depth = 4;
-    plan->tile[across] = greatest(4, 4 * cache / row_bytes / (plan->depth + 2) - plan->depth);
+    plan->tile[across] = greatest(4, cache / row_bytes / (plan->depth + 2) - plan->depth);
 }
 
 Plan plan_passes(const Storage *storage, const BackendOptions *options) {

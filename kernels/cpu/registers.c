@@ -9,7 +9,7 @@ enum { FOREVER = INT_MAX };
 
 typedef struct {
     const Program *program;
-    int *last_use;
+    int *last_use, *uses;
 } Lives;
 
 static int argument_count(const Instruction *instruction) {
@@ -51,34 +51,73 @@ static void keep_results(const Lives *lives, const Problem *problem, int face) {
         keep_for_reaction(lives, &problem->reactions[index]);
 }
 
-static int scan(const Lives *lives, const bool *needs_one, int *registers, int *idle) {
-    int count = 0, idle_count = 0;
-    for (int at = 0; at < lives->program->count; at++) {
-        const Instruction *instruction = &lives->program->code[at];
-        for (int i = 0; i < argument_count(instruction); i++) {
-            Value argument = instruction->arguments[i];
-            if (needs_one[argument] && lives->last_use[argument] == at) {
-                lives->last_use[argument] = FOREVER; /* it may be the next argument too */
-                idle[idle_count++] = registers[argument];
-            }
+/* Of a sum's products, one is folded. Its factors must then last until the sum. */
+static void fold_into(const Lives *lives, int at, const bool *needs_one, Register *registers) {
+    const Instruction *code = lives->program->code, *sum = &code[at];
+    if (argument_count(sum) != 2 || (sum->operation != OP_ADD && sum->operation != OP_SUBTRACT))
+        return;
+    for (int i = 0; i < 2; i++) {
+        Value value = sum->arguments[i];
+        if (argument_count(&code[value]) != 2 || code[value].operation != OP_MULTIPLY ||
+            !needs_one[value] || lives->uses[value] != 1 || lives->last_use[value] != at)
+            continue;
+        registers[value].folded = true;
+        for (int k = 0; k < 2; k++)
+            if (lives->last_use[code[value].arguments[k]] < at)
+                lives->last_use[code[value].arguments[k]] = at;
+        return;
+    }
+}
+
+typedef struct {
+    const bool *needs_one;
+    Register *registers;
+    int *idle, idle_count;
+} Bank;
+
+/* Frees the registers of the values that `reader` reads, where instruction `at` is their last use.
+ */
+static void release(const Lives *lives, Bank *bank, const Instruction *reader, int at) {
+    for (int i = 0; i < argument_count(reader); i++) {
+        Value value = reader->arguments[i];
+        if (bank->registers[value].folded) {
+            release(lives, bank, &lives->program->code[value], at);
+        } else if (bank->needs_one[value] && lives->last_use[value] == at) {
+            lives->last_use[value] = FOREVER; /* it may be the next argument too */
+            bank->idle[bank->idle_count++] = bank->registers[value].number;
         }
-        if (needs_one[at])
-            registers[at] = idle_count > 0 ? idle[--idle_count] : count++;
+    }
+}
+
+static int scan(const Lives *lives, Bank *bank) {
+    int count = 0;
+    for (int at = 0; at < lives->program->count; at++) {
+        if (!bank->needs_one[at] || bank->registers[at].folded)
+            continue;
+        release(lives, bank, &lives->program->code[at], at);
+        bank->registers[at].number =
+            bank->idle_count > 0 ? bank->idle[--bank->idle_count] : count++;
     }
     return count;
 }
 
-int registers_assign(const Problem *problem, int face, const bool *needs_one, int *registers) {
+int registers_assign(const Problem *problem, int face, const bool *needs_one, Register *registers) {
     const Program *program = problem_program(problem, face);
-    int *scratch = calloc(2 * (size_t)program->count + 1, sizeof *scratch);
+    size_t length = (size_t)program->count;
+    int *scratch = calloc(3 * length + 1, sizeof *scratch);
     if (!scratch)
         return -1;
-    Lives lives = {program, scratch};
+    Lives lives = {program, scratch, scratch + length};
     for (int at = 0; at < program->count; at++)
-        for (int i = 0; i < argument_count(&program->code[at]); i++)
+        for (int i = 0; i < argument_count(&program->code[at]); i++) {
             lives.last_use[program->code[at].arguments[i]] = at;
+            lives.uses[program->code[at].arguments[i]]++;
+        }
     keep_results(&lives, problem, face);
-    int count = scan(&lives, needs_one, registers, scratch + program->count);
+    for (int at = 0; at < program->count; at++)
+        fold_into(&lives, at, needs_one, registers);
+    Bank bank = {needs_one, registers, scratch + 2 * length, 0};
+    int count = scan(&lives, &bank);
     free(scratch);
     return count;
 }

@@ -73,7 +73,7 @@ PHYSICS Newton newton_begin(int n, const Lanes *sum, Mask wanted, Lanes *phi, La
 }
 
 /* The unknown is Q, not φ = φ̃ + Q/2, so that a small Q keeps its digits. Destroys `value` and
- * `jacobian`. */
+ * `jacobian`. A lane that gives up is left with no meaningful φ. */
 PHYSICS void newton_step(Newton *newton, int n, const Lanes *sum, Lanes *value, Lanes *jacobian,
                          Lanes *phi, Lanes *source) {
     OVER_FIELDS
@@ -83,13 +83,15 @@ PHYSICS void newton_step(Newton *newton, int n, const Lanes *sum, Lanes *value, 
     Mask settled = moving;
     OVER_FIELDS
     for (int k = 0; k < n; k++) {
-        source[k] = choose(moving, source[k] + value[k], source[k]);
-        phi[k] = choose(moving, mul_add(splat(REAL(0.5)), source[k], sum[k]), phi[k]);
-        Lanes size = absolute(sum[k]) + absolute(source[k]);
-        moving &= size <= REAL_GREATEST;
-        settled &= absolute(value[k]) <= NEWTON_SAFE_STEP * size;
+        Lanes next = source[k] + value[k];
+        Lanes next_phi = mul_add(splat(REAL(0.5)), next, sum[k]);
+        /* The last term makes it fail where φ is infinite. */
+        settled &= absolute(value[k]) <=
+                   mul_add(splat(NEWTON_SAFE_STEP), absolute(next_phi), 0 * next_phi);
+        source[k] = choose(newton->found, source[k], next);
+        phi[k] = choose(newton->found, phi[k], next_phi);
     }
-    newton->found |= settled & moving;
+    newton->found |= settled;
     newton->active = moving & mask_not(settled);
 }
 

@@ -17,8 +17,8 @@ typedef struct {
  * round-off for a source whose curvature is known to be of order 1/φ. */
 #define NEWTON_LAST_STEP BY_PRECISION(0x1p-28, 0x1p-13F)
 
-/* The same for a source that may bend thousands of times more sharply. */
-#define NEWTON_SAFE_STEP BY_PRECISION(0x1p-34, 0x1p-17F)
+/* The same for a source that may bend hundreds of times more sharply. */
+#define NEWTON_SAFE_STEP BY_PRECISION(0x1p-30, 0x1p-16F)
 
 PHYSICS Root root_or_else(Root first, Root second) {
     Root root = {choose(first.found, first.phi, second.phi),

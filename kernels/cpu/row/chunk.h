@@ -10,7 +10,7 @@
 #include "kernels/physics/lanes.h"
 
 enum {
-    CHUNK_VECTORS = 32,
+    CHUNK_VECTORS = 64,
     BATCH = 4 /* roots worked on at once, since each is one long chain of dependent operations */
 };
 _Static_assert(BATCH * sizeof(Lanes) <= ROW_OVERREAD, "a batch may read past a row's end");
@@ -30,16 +30,19 @@ typedef struct {
     ptrdiff_t step;
 } Operand;
 
-static inline Lanes operand_at(Operand operand, int vector) {
-    return operand.data[vector * operand.step];
+static inline Lanes operand_at(Operand operand, ptrdiff_t vector) {
+    ptrdiff_t offset = vector * (ptrdiff_t)sizeof(Lanes);
+    return *(const UnalignedLanes *)((const char *)operand.data + (offset & -operand.step));
 }
 
-static inline Chunk chunk_at(const Row *row, int axis, int64_t offset, int most_vectors) {
-    int64_t left = row->count - offset, most = (int64_t)most_vectors * LANE_COUNT;
-    Chunk chunk = {*row, offset, (int)(left < most ? left : most), 0};
-    chunk.row.node[axis] += offset;
-    chunk.vectors = (chunk.nodes + BATCH * LANE_COUNT - 1) / (BATCH * LANE_COUNT) * BATCH;
-    return chunk;
+/* Moves on to the row's next chunk, if there is one. Start from {.row = the whole row}. */
+static inline bool chunk_next(Chunk *chunk, int axis, int most_vectors) {
+    chunk->offset += chunk->nodes;
+    chunk->row.node[axis] += chunk->nodes;
+    int64_t left = chunk->row.count - chunk->offset, most = (int64_t)most_vectors * LANE_COUNT;
+    chunk->nodes = (int)(left < most ? left : most);
+    chunk->vectors = (chunk->nodes + BATCH * LANE_COUNT - 1) / (BATCH * LANE_COUNT) * BATCH;
+    return left > 0;
 }
 
 static inline Mask chunk_live_lanes(const Chunk *chunk, int vector) {

@@ -7,11 +7,22 @@
 #include "kernels/cpu/row/chunk.h"
 #include "kernels/physics/operations.h"
 
+/* The vectors from `begin` up to, and not including, `end`. */
 typedef struct {
+    int begin, end;
+} Vectors;
+
+typedef struct Slot Slot;
+typedef void OperationLoop(const Slot *slot, Vectors vectors);
+
+/* An instruction, decoded. */
+struct Slot {
     Operand operand;
-    Lanes *own;    /* where the instruction writes its result */
-    int next_work; /* the first instruction from here on that is not a constant or a field */
-} Slot;
+    Lanes *own; /* where it writes its result */
+    OperationLoop *loop;
+    const Operand *arguments[3]; /* the unused ones repeat the first */
+    int next_work;               /* the first instruction from here on that has anything to do */
+};
 
 typedef struct {
     const Program *program;
@@ -22,28 +33,29 @@ typedef struct {
     Lanes *uniforms, *rows;
 } Interpreter;
 
-/* The vectors from `begin` up to, and not including, `end`. */
-typedef struct {
-    int begin, end;
-} Vectors;
-
-/* Unused arguments are copies of the first. */
-typedef void OperationLoop(Lanes *result, const Operand *arguments, Vectors vectors);
-
+#define DEFINE_LOOP_OF(name, result)                                                               \
+    static void name(const Slot *slot, Vectors vectors) {                                          \
+        const Operand *const *arguments = slot->arguments;                                         \
+        ptrdiff_t da = arguments[0]->step, db = arguments[1]->step, dc = arguments[2]->step;       \
+        const UnalignedLanes *a = arguments[0]->data + da * vectors.begin;                         \
+        const UnalignedLanes *b = arguments[1]->data + db * vectors.begin;                         \
+        const UnalignedLanes *c = arguments[2]->data + dc * vectors.begin;                         \
+        Lanes *end = slot->own + vectors.end;                                                      \
+        for (Lanes *to = slot->own + vectors.begin; to < end; to++, a += da, b += db, c += dc)     \
+            *to = result;                                                                          \
+    }
 #define ARGUMENTS_1 *a
 #define ARGUMENTS_2 *a, *b
 #define ARGUMENTS_3 *a, *b, *c
-#define DEFINE_LOOP(id, name, count)                                                               \
-    static void loop_##name(Lanes *result, const Operand *arguments, Vectors vectors) {            \
-        ptrdiff_t da = arguments[0].step, db = arguments[1].step, dc = arguments[2].step;          \
-        const UnalignedLanes *a = arguments[0].data + da * vectors.begin;                          \
-        const UnalignedLanes *b = arguments[1].data + db * vectors.begin;                          \
-        const UnalignedLanes *c = arguments[2].data + dc * vectors.begin;                          \
-        for (int vector = vectors.begin; vector < vectors.end;                                     \
-             vector++, a += da, b += db, c += dc)                                                  \
-            result[vector] = op_##name(ARGUMENTS_##count);                                         \
-    }
+#define DEFINE_LOOP(id, name, count) DEFINE_LOOP_OF(loop_##name, op_##name(ARGUMENTS_##count))
 OPERATIONS(DEFINE_LOOP)
+
+/* Each loop costs a store per vector, so a product is folded into the sum that alone uses it. */
+/* clang-format off */
+DEFINE_LOOP_OF(loop_product_plus, *a * *b + *c)
+DEFINE_LOOP_OF(loop_product_minus, *a * *b - *c)
+DEFINE_LOOP_OF(loop_minus_product, *c - *a * *b)
+/* clang-format on */
 
 #define LOOP_ROW(id, name, count) loop_##name,
 static OperationLoop *const operation_loops[OPERATION_COUNT] = {OPERATIONS(LOOP_ROW)};
@@ -73,16 +85,6 @@ static void load_map(const Interpreter *interpreter, Slot *slot, const MapView *
     }
 }
 
-static inline void run_operation(const Interpreter *interpreter, const Instruction *instruction,
-                                 const Slot *slot, Vectors vectors) {
-    int count = operation_table[instruction->operation].arguments;
-    const Operand arguments[] = {value_of(interpreter, instruction->arguments[0]),
-                                 value_of(interpreter, instruction->arguments[count > 1]),
-                                 value_of(interpreter, instruction->arguments[count - 1])};
-    operation_loops[instruction->operation](slot->own, arguments,
-                                            slot->operand.step ? vectors : (Vectors){0, 1});
-}
-
 /* On a face, the chunk's node is the first point of the face's maps. */
 static void interpret_part(const Interpreter *interpreter, Span span, const Chunk *chunk,
                            Vectors vectors) {
@@ -90,8 +92,8 @@ static void interpret_part(const Interpreter *interpreter, Span span, const Chun
          at = interpreter->slots[at + 1].next_work) {
         const Instruction *instruction = &interpreter->program->code[at];
         Slot *slot = &interpreter->slots[at];
-        if (instruction->kind == INSTRUCTION_OPERATION)
-            run_operation(interpreter, instruction, slot, vectors);
+        if (slot->loop)
+            slot->loop(slot, slot->operand.step ? vectors : (Vectors){0, 1});
         else if (instruction->kind == INSTRUCTION_MAP)
             load_map(interpreter, slot, &interpreter->maps[instruction->index], chunk);
         else
@@ -116,7 +118,7 @@ static bool varies_along_row(const Interpreter *interpreter, const Instruction *
 }
 
 static bool lay_out_rows(Interpreter *interpreter, const Problem *problem, int face,
-                         bool *needs_row, int *registers) {
+                         bool *needs_row, Register *registers) {
     const Program *program = interpreter->program;
     for (int at = 0; at < program->count; at++) {
         bool varies = varies_along_row(interpreter, &program->code[at]);
@@ -128,23 +130,51 @@ static bool lay_out_rows(Interpreter *interpreter, const Problem *problem, int f
         interpreter->rows = allocate_aligned((size_t)rows, CHUNK_VECTORS * sizeof(Lanes));
     for (int at = 0; interpreter->rows && at < program->count; at++) {
         Slot *slot = &interpreter->slots[at];
-        slot->own = needs_row[at] ? interpreter->rows + (ptrdiff_t)registers[at] * CHUNK_VECTORS
-                                  : interpreter->uniforms + at;
+        slot->own = needs_row[at]
+                        ? interpreter->rows + (ptrdiff_t)registers[at].number * CHUNK_VECTORS
+                        : interpreter->uniforms + at;
         slot->operand.data = slot->own;
     }
     return interpreter->rows != NULL;
 }
 
-static void bind_leaves(const Interpreter *interpreter, const Problem *problem, Lanes *const *phi) {
+static void take_in_product(const Interpreter *interpreter, int at, int side) {
+    const Instruction *sum = &interpreter->program->code[at];
+    const Instruction *product = &interpreter->program->code[sum->arguments[side]];
+    Slot *slot = &interpreter->slots[at];
+    slot->loop = sum->operation == OP_ADD ? loop_product_plus
+                 : side == 0              ? loop_product_minus
+                                          : loop_minus_product;
+    slot->arguments[2] = slot->arguments[!side];
+    for (int i = 0; i < 2; i++)
+        slot->arguments[i] = &interpreter->slots[product->arguments[i]].operand;
+}
+
+static void decode_operation(const Interpreter *interpreter, const Register *registers, int at) {
+    const Instruction *instruction = &interpreter->program->code[at];
+    Slot *slot = &interpreter->slots[at];
+    int count = operation_table[instruction->operation].arguments;
+    slot->loop = operation_loops[instruction->operation];
+    for (int i = 0; i < 3; i++)
+        slot->arguments[i] = &interpreter->slots[instruction->arguments[i < count ? i : 0]].operand;
+    for (int side = 0; side < count; side++)
+        if (registers[instruction->arguments[side]].folded)
+            take_in_product(interpreter, at, side);
+}
+
+static void decode(const Interpreter *interpreter, const Problem *problem, Lanes *const *phi,
+                   const Register *registers) {
     int count = interpreter->program->count, next_work = count;
     interpreter->slots[count].next_work = count;
     for (int at = count - 1; at >= 0; at--) {
         const Instruction *instruction = &interpreter->program->code[at];
+        if (instruction->kind == INSTRUCTION_OPERATION)
+            decode_operation(interpreter, registers, at);
         if (instruction->kind == INSTRUCTION_CONSTANT)
             interpreter->uniforms[at] = splat((real)problem->constants[instruction->index]);
         else if (instruction->kind == INSTRUCTION_FIELD)
             interpreter->slots[at].operand.data = phi[instruction->index];
-        else
+        else if (!registers[at].folded)
             next_work = at;
         interpreter->slots[at].next_work = next_work;
     }
@@ -162,13 +192,13 @@ static bool interpreter_create(Interpreter *interpreter, const Problem *problem,
                                  .slots = allocate_aligned(count + 1, sizeof(Slot)),
                                  .uniforms = allocate_aligned(count, sizeof(Lanes))};
     bool *needs_row = calloc(count + 1, sizeof *needs_row);
-    int *registers = calloc(count + 1, sizeof *registers);
+    Register *registers = calloc(count + 1, sizeof *registers);
     bool made = interpreter->slots && interpreter->uniforms && needs_row && registers &&
                 lay_out_rows(interpreter, problem, face, needs_row, registers);
+    if (made)
+        decode(interpreter, problem, phi, registers);
     free(needs_row);
     free(registers);
-    if (made)
-        bind_leaves(interpreter, problem, phi);
     return made;
 }
 

@@ -86,13 +86,11 @@ static inline void reflect_vector(const Links *links, const Row *row, int64_t no
 
 static void reflect_varying(const Workspace *workspace, const Row *row, const Links *links,
                             const Crossing *crossing) {
-    for (int64_t offset = 0; offset < row->count;) {
-        Chunk chunk = chunk_at(row, workspace->axis, offset, CHUNK_VECTORS);
+    for (Chunk chunk = {.row = *row}; chunk_next(&chunk, workspace->axis, CHUNK_VECTORS);) {
         interpret_faces(workspace, crossing, links, chunk);
         for (int node = 0; node < chunk.nodes; node += LANE_COUNT)
-            reflect_vector(links, row, offset + node,
+            reflect_vector(links, row, chunk.offset + node,
                            rule_at(workspace, crossing, links, node / LANE_COUNT));
-        offset += chunk.nodes;
     }
 }
 

@@ -60,13 +60,19 @@ static bool furnish(Workspace *workspace, const MapView *maps) {
         prepare_field(workspace, field, density);
         density += stencil_directions(problem->fields[field].stencil);
     }
+    for (int index = 0; index < problem->reaction_count; index++) {
+        const Reaction *reaction = &problem->reactions[index];
+        if (reaction->kind == REACTION_MODEL || reaction->cubic)
+            workspace->fields[reaction->fields[0]].coefficients =
+                coefficients_of(workspace, reaction);
+    }
     return true;
 }
 
-/* As many vectors as keep a chunk's densities within half of a 32 kB L1 cache. */
+/* As many batches as keep a chunk's densities within a 32 kB L1 cache. */
 static int chunk_vectors(const Problem *problem) {
-    int fitting = (20 << 10) / (problem_densities(problem) * (int)sizeof(Lanes));
-    return fitting >= CHUNK_VECTORS ? CHUNK_VECTORS : fitting >= 16 ? 16 : 8;
+    int batches = (28 << 10) / (problem_densities(problem) * BATCH * (int)sizeof(Lanes));
+    return batches * BATCH > CHUNK_VECTORS ? CHUNK_VECTORS : BATCH * (batches < 4 ? 4 : batches);
 }
 
 static Workspace *create(const Problem *problem, const MapView *maps, int axis) {
@@ -82,19 +88,17 @@ static Workspace *create(const Problem *problem, const MapView *maps, int axis) 
     return NULL;
 }
 
-static inline Chunk solve_chunk(Workspace *workspace, const Row *row, int64_t offset,
-                                void *const *densities) {
-    Chunk chunk = chunk_at(row, workspace->axis, offset, workspace->chunk_vectors);
+static inline void solve_chunk(Workspace *workspace, const Chunk *chunk, void *const *densities) {
     for (int field = 0; field < workspace->problem->field_count; field++)
-        sum_field(&workspace->fields[field], &chunk, densities);
-    react(workspace, &chunk);
-    return chunk;
+        sum_field(&workspace->fields[field], chunk, densities);
+    react(workspace, chunk);
 }
 
 static void collide_row(Workspace *workspace, const Row *row, void *const *densities) {
     workspace->phi_is_wanted = workspace->problem->reaction_count > 1;
-    for (int64_t offset = 0; offset < row->count;) {
-        Chunk chunk = solve_chunk(workspace, row, offset, densities);
+    for (Chunk chunk = {.row = *row};
+         chunk_next(&chunk, workspace->axis, workspace->chunk_vectors);) {
+        solve_chunk(workspace, &chunk, densities);
         for (int field = 0; field < workspace->problem->field_count; field++) {
             FieldRows *rows = &workspace->fields[field];
             Transport transport;
@@ -103,7 +107,6 @@ static void collide_row(Workspace *workspace, const Row *row, void *const *densi
             collide_field(rows, &chunk, densities + rows->first_density,
                           rows->uniform ? NULL : &transport);
         }
-        offset += chunk.nodes;
     }
 }
 
@@ -117,24 +120,24 @@ static void write_output(const RowOutput *output, int field, const Chunk *chunk,
 static void observe_row(Workspace *workspace, const Row *row, void *const *densities,
                         const RowOutput *phi, const RowOutput *source) {
     workspace->phi_is_wanted = true;
-    for (int64_t offset = 0; offset < row->count;) {
-        Chunk chunk = solve_chunk(workspace, row, offset, densities);
+    for (Chunk chunk = {.row = *row};
+         chunk_next(&chunk, workspace->axis, workspace->chunk_vectors);) {
+        solve_chunk(workspace, &chunk, densities);
         for (int field = 0; field < workspace->problem->field_count; field++) {
             write_output(phi, field, &chunk, workspace->phi[field]);
             write_output(source, field, &chunk, workspace->fields[field].source);
         }
-        offset += chunk.nodes;
     }
 }
 
 static void start_row(Workspace *workspace, const Row *row, const double *const *phi,
                       void *const *densities, const RowOutput *source) {
     int fields = workspace->problem->field_count;
-    for (int64_t offset = 0; offset < row->count;) {
-        Chunk chunk = chunk_at(row, workspace->axis, offset, workspace->chunk_vectors);
+    for (Chunk chunk = {.row = *row};
+         chunk_next(&chunk, workspace->axis, workspace->chunk_vectors);) {
         for (int field = 0; field < fields; field++) {
             for (int node = 0; node < chunk.nodes; node++)
-                ((real *)workspace->phi[field])[node] = (real)phi[field][offset + node];
+                ((real *)workspace->phi[field])[node] = (real)phi[field][chunk.offset + node];
             chunk_pad(&chunk, workspace->phi[field]);
         }
         shift_initial_field(workspace, &chunk);
@@ -143,7 +146,6 @@ static void start_row(Workspace *workspace, const Row *row, const double *const 
             if (densities)
                 equilibrate(workspace, field, &chunk, densities);
         }
-        offset += chunk.nodes;
     }
 }
 

@@ -7,20 +7,14 @@
 #include "kernels/physics/cubic.h"
 #include "kernels/physics/models.h"
 
-typedef struct {
-    Operand operands[MAX_COEFFICIENTS];
-    bool uniform;
-} Coefficients;
-
 /* A model with fewer coefficients gets its first again in the spare places. */
-static inline Coefficients coefficients_of(const Workspace *workspace, const Reaction *reaction) {
+static Coefficients coefficients_of(const Workspace *workspace, const Reaction *reaction) {
     Coefficients coefficients = {.uniform = true};
-    UNROLLED
     for (int i = 0; i < MAX_COEFFICIENTS; i++) {
         bool used = reaction->kind == REACTION_NEWTON || model_table[reaction->model].keys[i];
         coefficients.operands[i] =
-            value_of(&workspace->interior, reaction->coefficients[used ? i : 0]);
-        coefficients.uniform &= coefficients.operands[i].step == 0;
+            &workspace->interior.slots[reaction->coefficients[used ? i : 0]].operand;
+        coefficients.uniform &= coefficients.operands[i]->step == 0;
     }
     return coefficients;
 }
@@ -28,7 +22,7 @@ static inline Coefficients coefficients_of(const Workspace *workspace, const Rea
 PHYSICS void coefficients_at(const Coefficients *coefficients, int vector, Lanes *values) {
     UNROLLED
     for (int i = 0; i < MAX_COEFFICIENTS; i++)
-        values[i] = operand_at(coefficients->operands[i], vector);
+        values[i] = operand_at(*coefficients->operands[i], vector);
 }
 
 typedef Root QuickRoot(Lanes sum, const Lanes *coefficients);
@@ -80,11 +74,11 @@ DEFINE_QUICK_LOOP(CUBIC, cubic, )
 #define QUICK_LOOP_ROW(id, name, ...) name##_quick_loop,
 static QuickLoop *const quick_loops[MODEL_COUNT] = {MODELS(QUICK_LOOP_ROW)};
 
-static bool solve_quickly(Workspace *workspace, const Reaction *reaction, const Chunk *chunk,
-                          const Coefficients *coefficients) {
+static bool solve_quickly(Workspace *workspace, const Reaction *reaction, const Chunk *chunk) {
     QuickLoop *loop =
         reaction->kind == REACTION_MODEL ? quick_loops[reaction->model] : cubic_quick_loop;
     FieldRows *rows = &workspace->fields[reaction->fields[0]];
+    const Coefficients *coefficients = &rows->coefficients;
     bool source_alone = coefficients->uniform && !workspace->phi_is_wanted && !rows->was_hard;
     if (source_alone && loop(coefficients, chunk->vectors, rows, NULL))
         return true;
@@ -92,18 +86,16 @@ static bool solve_quickly(Workspace *workspace, const Reaction *reaction, const 
     return !rows->was_hard;
 }
 
-static bool solve_model(Workspace *workspace, const Reaction *reaction, const Chunk *chunk) {
+__attribute__((noinline)) static bool
+solve_carefully(Workspace *workspace, const Reaction *reaction, const Chunk *chunk) {
     FieldRows *rows = &workspace->fields[reaction->fields[0]];
-    Coefficients coefficients = coefficients_of(workspace, reaction);
     Mask *found = workspace->found, all = every_lane();
-    if (solve_quickly(workspace, reaction, chunk, &coefficients))
-        return true;
     for (int vector = 0; vector < chunk->vectors; vector++) {
         found[vector] |= ~chunk_live_lanes(chunk, vector);
         if (all_lanes(found[vector]))
             continue;
         Lanes values[MAX_COEFFICIENTS];
-        coefficients_at(&coefficients, vector, values);
+        coefficients_at(&rows->coefficients, vector, values);
         Root root = root_or_else((Root){rows->root[vector], rows->source[vector], found[vector]},
                                  model_careful(reaction->model, rows->sum[vector], values));
         rows->root[vector] = root.phi;
@@ -114,19 +106,17 @@ static bool solve_model(Workspace *workspace, const Reaction *reaction, const Ch
     return all_lanes(all);
 }
 
-static bool solve_cubic(Workspace *workspace, const Reaction *reaction, const Chunk *chunk) {
-    Coefficients coefficients = coefficients_of(workspace, reaction);
-    return solve_quickly(workspace, reaction, chunk, &coefficients);
+static inline bool solve_model(Workspace *workspace, const Reaction *reaction, const Chunk *chunk) {
+    return solve_quickly(workspace, reaction, chunk) || solve_carefully(workspace, reaction, chunk);
 }
 
 /* Q at the φ that the rows hold, and Q′ too unless `slopes` is NULL. */
 static void evaluate_model(Workspace *workspace, const Reaction *reaction, const Chunk *chunk,
                            Lanes *slopes) {
     int field = reaction->fields[0];
-    Coefficients coefficients = coefficients_of(workspace, reaction);
     for (int vector = 0; vector < chunk->vectors; vector++) {
         Lanes values[MAX_COEFFICIENTS];
-        coefficients_at(&coefficients, vector, values);
+        coefficients_at(&workspace->fields[field].coefficients, vector, values);
         Rate rate = model_rate(reaction->model, workspace->phi[field][vector], values);
         workspace->fields[field].source[vector] = rate.value;
         if (slopes)

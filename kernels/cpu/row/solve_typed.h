@@ -40,7 +40,7 @@ static void system_gather(System *system, const Workspace *workspace, const Reac
     }
 }
 
-PHYSICS void load_unknowns(const System *system, int n, int vector, Unknowns *unknowns) {
+PHYSICS void load_unknowns(const System *system, int n, ptrdiff_t vector, Unknowns *unknowns) {
     OVER_FIELDS
     for (int k = 0; k < n; k++) {
         unknowns->sum[k] = system->rows[k]->sum[vector];
@@ -49,7 +49,8 @@ PHYSICS void load_unknowns(const System *system, int n, int vector, Unknowns *un
     }
 }
 
-PHYSICS void store_unknowns(const System *system, int n, int vector, const Unknowns *unknowns) {
+PHYSICS void store_unknowns(const System *system, int n, ptrdiff_t vector,
+                            const Unknowns *unknowns) {
     OVER_FIELDS
     for (int k = 0; k < n; k++) {
         system->rows[k]->root[vector] = unknowns->phi[k];
@@ -57,7 +58,8 @@ PHYSICS void store_unknowns(const System *system, int n, int vector, const Unkno
     }
 }
 
-PHYSICS void load_rates(const System *system, int n, int vector, Lanes *values, Lanes *jacobian) {
+PHYSICS void load_rates(const System *system, int n, ptrdiff_t vector, Lanes *values,
+                        Lanes *jacobian) {
     OVER_FIELDS
     for (int k = 0; k < n; k++)
         values[k] = operand_at(system->values[k], vector);
@@ -66,63 +68,119 @@ PHYSICS void load_rates(const System *system, int n, int vector, Lanes *values, 
         jacobian[k] = operand_at(system->jacobian[k], vector);
 }
 
-PHYSICS Vectors newton_begin_all(int n, Workspace *workspace, const System *system,
-                                 const Chunk *chunk) {
-    Vectors active = no_vectors;
-    for (int vector = 0; vector < chunk->vectors; vector++) {
-        Unknowns at;
-        load_unknowns(system, n, vector, &at);
-        Mask wanted = ~workspace->found[vector];
-        workspace->newton[vector] = newton_begin(n, at.sum, wanted, at.phi, at.source);
-        store_unknowns(system, n, vector, &at);
-        vectors_include(&active, vector, wanted);
-    }
-    return active;
+/* Where no lane is found yet, as in the first steps, saying so spares the loads and the choices. */
+typedef enum { NEWTON_FRESH, NEWTON_ALL_OPEN, NEWTON_SOME_FOUND } NewtonStage;
+
+typedef struct {
+    Mask active, found; /* any, over the chunk */
+} NewtonTally;
+
+/* One vector's Newton step, between its loads and its stores. */
+typedef struct {
+    Newton newton;
+    Unknowns at;
+    Lanes jacobian[MAX_FIELDS * MAX_FIELDS];
+} Iterate;
+
+PHYSICS void iterate(int n, NewtonStage stage, const Workspace *workspace, const System *system,
+                     ptrdiff_t vector, Iterate *it) {
+    Unknowns *at = &it->at;
+    load_unknowns(system, n, vector, at);
+    load_rates(system, n, vector, at->value, it->jacobian);
+    it->newton = (Newton){workspace->active[vector], workspace->found[vector]};
+    if (stage == NEWTON_FRESH)
+        it->newton = newton_begin(n, at->sum, every_lane(), at->phi, at->source);
+    if (stage == NEWTON_ALL_OPEN)
+        it->newton.found = no_lane();
+    newton_step(&it->newton, n, at->sum, at->value, it->jacobian, at->phi, at->source);
 }
 
-PHYSICS Vectors newton_step_all(int n, Workspace *workspace, const System *system,
-                                Vectors vectors) {
-    Vectors active = no_vectors;
-    for (int vector = vectors.begin; vector < vectors.end; vector++) {
-        Unknowns at;
-        Lanes jacobian[MAX_FIELDS * MAX_FIELDS];
-        Newton newton = workspace->newton[vector];
-        load_unknowns(system, n, vector, &at);
-        load_rates(system, n, vector, at.value, jacobian);
-        newton_step(&newton, n, at.sum, at.value, jacobian, at.phi, at.source);
-        store_unknowns(system, n, vector, &at);
-        workspace->newton[vector] = newton;
-        vectors_include(&active, vector, newton.active);
-    }
-    return active;
+PHYSICS void keep_iterate(int n, Workspace *workspace, const System *system, ptrdiff_t vector,
+                          const Iterate *it, NewtonTally *tally) {
+    store_unknowns(system, n, vector, &it->at);
+    tally->active |= workspace->active[vector] = it->newton.active;
+    tally->found |= workspace->found[vector] = it->newton.found;
 }
 
-PHYSICS bool plain_newton_of(int n, Workspace *workspace, const Reaction *reaction,
-                             const System *system, const Chunk *chunk) {
-    Vectors active = newton_begin_all(n, workspace, system, chunk);
-    for (int i = 0; i < NEWTON_ITERATIONS && active.begin < active.end; i++) {
-        interpret_part(&workspace->interior, reaction->iteration, chunk, active);
-        active = newton_step_all(n, workspace, system, active);
+/* Two vectors at a time, so that one's divisions overlap the other's. */
+PHYSICS NewtonTally newton_loop(int n, NewtonStage stage, Workspace *workspace,
+                                const System *system, Vectors vectors) {
+    NewtonTally tally = {no_lane(), no_lane()};
+    for (ptrdiff_t vector = vectors.begin; vector < vectors.end; vector += 2) {
+        Iterate first, second;
+        iterate(n, stage, workspace, system, vector, &first);
+        iterate(n, stage, workspace, system, vector + 1, &second);
+        keep_iterate(n, workspace, system, vector, &first, &tally);
+        keep_iterate(n, workspace, system, vector + 1, &second, &tally);
     }
-    Mask all = every_lane();
-    for (int vector = 0; vector < chunk->vectors; vector++)
-        all &= workspace->found[vector] = workspace->newton[vector].found;
-    return all_lanes(all);
+    return tally;
+}
+
+PHYSICS NewtonTally newton_pass(int n, NewtonStage stage, Workspace *workspace,
+                                const System *system, Vectors vectors) {
+    if (stage == NEWTON_FRESH)
+        return newton_loop(n, NEWTON_FRESH, workspace, system, vectors);
+    if (stage == NEWTON_ALL_OPEN)
+        return newton_loop(n, NEWTON_ALL_OPEN, workspace, system, vectors);
+    return newton_loop(n, NEWTON_SOME_FOUND, workspace, system, vectors);
 }
 
 /* The commonest sizes get loops of their own, with the Jacobian in registers. */
-static bool plain_newton(Workspace *workspace, const Reaction *reaction, const System *system,
-                         const Chunk *chunk) {
+static NewtonTally newton_pass_of_any_size(NewtonStage stage, Workspace *workspace,
+                                           const System *system, Vectors vectors) {
     switch (system->count) {
     case 1:
-        return plain_newton_of(1, workspace, reaction, system, chunk);
+        return newton_pass(1, stage, workspace, system, vectors);
     case 2:
-        return plain_newton_of(2, workspace, reaction, system, chunk);
+        return newton_pass(2, stage, workspace, system, vectors);
     case 3:
-        return plain_newton_of(3, workspace, reaction, system, chunk);
+        return newton_pass(3, stage, workspace, system, vectors);
     default:
-        return plain_newton_of(system->count, workspace, reaction, system, chunk);
+        return newton_loop(system->count, stage, workspace, system, vectors);
     }
+}
+
+static void newton_begin_unfound(Workspace *workspace, const System *system, const Chunk *chunk) {
+    for (int vector = 0; vector < chunk->vectors; vector++) {
+        Unknowns at;
+        load_unknowns(system, system->count, vector, &at);
+        workspace->active[vector] =
+            newton_begin(system->count, at.sum, ~workspace->found[vector], at.phi, at.source)
+                .active;
+        store_unknowns(system, system->count, vector, &at);
+    }
+}
+
+static Vectors still_active(const Workspace *workspace, Vectors vectors) {
+    while (vectors.begin < vectors.end && !any_lane(workspace->active[vectors.begin]))
+        vectors.begin++;
+    while (vectors.begin < vectors.end && !any_lane(workspace->active[vectors.end - 1]))
+        vectors.end--;
+    return (Vectors){vectors.begin & ~1, (vectors.end + 1) & ~1};
+}
+
+static bool plain_newton(Workspace *workspace, const Reaction *reaction, const System *system,
+                         const Chunk *chunk) {
+    NewtonStage stage = reaction->cubic ? NEWTON_SOME_FOUND : NEWTON_FRESH;
+    Vectors vectors = {0, chunk->vectors};
+    if (reaction->cubic)
+        newton_begin_unfound(workspace, system, chunk);
+    for (int k = 0; k < system->count && stage == NEWTON_FRESH; k++)
+        memcpy(system->rows[k]->root, system->rows[k]->sum, (size_t)chunk->vectors * sizeof(Lanes));
+    for (int i = 0; i < NEWTON_ITERATIONS; i++) {
+        if (stage != NEWTON_FRESH)
+            vectors = still_active(workspace, vectors);
+        interpret_part(&workspace->interior, reaction->iteration, chunk, vectors);
+        NewtonTally tally = newton_pass_of_any_size(stage, workspace, system, vectors);
+        if (!any_lane(tally.active))
+            break;
+        if (stage != NEWTON_SOME_FOUND)
+            stage = any_lane(tally.found) ? NEWTON_SOME_FOUND : NEWTON_ALL_OPEN;
+    }
+    Mask all = every_lane();
+    for (int vector = 0; vector < chunk->vectors; vector++)
+        all &= workspace->found[vector];
+    return all_lanes(all);
 }
 
 /* Writes a search's present φ and Q to the lanes that earlier stages left unfound. */
@@ -197,9 +255,7 @@ static bool safeguarded_newton(Workspace *workspace, const Reaction *reaction, c
 }
 
 static bool solve_typed(Workspace *workspace, const Reaction *reaction, const Chunk *chunk) {
-    if (!reaction->cubic)
-        memset(workspace->found, 0, (size_t)chunk->vectors * sizeof(Mask));
-    else if (solve_cubic(workspace, reaction, chunk))
+    if (reaction->cubic && solve_quickly(workspace, reaction, chunk))
         return true;
     System system;
     system_gather(&system, workspace, reaction);

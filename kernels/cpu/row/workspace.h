@@ -13,11 +13,18 @@ typedef struct {
     real gain, offset;
 } FixedRule;
 
+/* Of a named model, or of a cubic. */
+typedef struct {
+    const Operand *operands[MAX_COEFFICIENTS];
+    bool uniform; /* along a row */
+} Coefficients;
+
 typedef struct {
     Lanes sum[CHUNK_VECTORS], source[CHUNK_VECTORS], root[CHUNK_VECTORS];
     Relaxation relaxation; /* if `uniform` */
     bool uniform;
     bool was_hard; /* the last chunk needed more than the quick root, so the next may too */
+    Coefficients coefficients;
     Stencil stencil;
     int first_density;
     FixedRule rules[MAX_DIRECTIONS][8]; /* by leaving direction and crossed axes */
@@ -36,7 +43,7 @@ struct Workspace {
     /* Of the reaction being solved. */
     Mask found[CHUNK_VECTORS];
     union {
-        Newton newton[CHUNK_VECTORS];
+        Mask active[CHUNK_VECTORS]; /* of plain Newton */
         Search search[CHUNK_VECTORS];
         Descent descent[CHUNK_VECTORS];
     };
