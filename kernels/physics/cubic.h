@@ -4,6 +4,9 @@
 
 #include "kernels/physics/root.h"
 
+/* Smaller than Newton's, since the last step reuses the slope of the one before. */
+#define CUBIC_LAST_STEP BY_PRECISION(0x1p-34, 0x1p-17F)
+
 /* A fixed number of Newton steps with one division. It leaves a lane unfound unless the terms are
  * so small beside φ that expanding the user's formula has cost no accuracy. */
 PHYSICS Root cubic_quick(Lanes sum, const Lanes *c) {
@@ -26,7 +29,7 @@ PHYSICS Root cubic_quick(Lanes sum, const Lanes *c) {
     Lanes size = absolute(sum) + absolute(source);
     Lanes terms = mul_add(mul_add(absolute(c[3]), size, absolute(c[2])), size, absolute(c[1]));
     Root root = {phi, source,
-                 (Mask)((terms < REAL(0.25)) & (absolute(step) <= NEWTON_SAFE_STEP * size))};
+                 (Mask)((terms < REAL(0.25)) & (absolute(step) <= CUBIC_LAST_STEP * size))};
     return root;
 }
 
