@@ -25,6 +25,7 @@ typedef struct {
     void (*start)(void *context, void *const send[2], void *const receive[2], size_t bytes);
     void (*finish)(void *context);
     void *context;
+    int threads; /* the most that any slab may use */
 } Seams;
 
 typedef struct {

@@ -13,6 +13,7 @@ struct Ranks {
     const Transport *transport;
     World world;
     bool broken_away;
+    int most_threads;
     int neighbours[2];
     Seams seams;
     max_align_t shared[];
@@ -87,6 +88,7 @@ const Seams *ranks_seams(Ranks *ranks, int64_t layers, bool periodic) {
         .start = start_exchange,
         .finish = finish_exchange,
         .context = ranks,
+        .threads = MAX(1, ranks->most_threads),
     };
     for (int side = 0; side < 2; side++)
         ranks->neighbours[side] = ranks->seams.neighbour[side]
@@ -110,6 +112,12 @@ const void *ranks_share(Ranks *ranks, const void *mine, size_t bytes) {
         return mine;
     ranks->transport->gather_to_all(mine, ranks->shared, bytes);
     return ranks->shared;
+}
+
+void ranks_share_threads(Ranks *ranks, int threads) {
+    const int *all = ranks_share(ranks, &threads, sizeof threads);
+    for (int rank = 0; ranks && rank < ranks->world.count; rank++)
+        ranks->most_threads = MAX(ranks->most_threads, all[rank]);
 }
 
 void ranks_broadcast(Ranks *ranks, void *data, size_t bytes) {

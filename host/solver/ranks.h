@@ -33,6 +33,8 @@ enum { MOST_SHARED_BYTES = 64 };
 /* Every rank's item, in their order, valid until the next call. */
 const void *ranks_share(Ranks *ranks, const void *mine, size_t bytes);
 void ranks_broadcast(Ranks *ranks, void *data, size_t bytes);
+/* Tells the seams how many threads each rank has, which need not be the same on all. */
+void ranks_share_threads(Ranks *ranks, int threads);
 
 /* For a fold over the layers in their order: take over from the rank below, add this rank's layers
  * and hand on. With `to_all`, every rank then has what the last one has. */

@@ -30,6 +30,7 @@ static bool create_lattice(Solver *solver, Error *error) {
 
 /* No rank allocates before all have seen what is free. */
 bool solver_prepare(const Case *c, const SolverOptions *options, Solver **solver, Error *error) {
+    ranks_share_threads(options->ranks, backend_options(c, options).threads);
     Solver *made = *solver = new_solver(c, options);
     bool fits = (made || OUT_OF_MEMORY(error)) && lower_case(c, &made->problem, error) &&
                 check_fit(c, made->problem, options, error);

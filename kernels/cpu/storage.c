@@ -6,9 +6,11 @@
 enum { SHORT_ROW = 32 };
 
 /* Deep halos let a slab take that many steps between exchanges. It depends only on what all slabs
- * agree on. A plane is so large beside the slab that three axes get fewer. */
+ * agree on. A plane is so large beside the slab that three axes get fewer. So do many
+ * threads, since each needs a band twice as thick as the halo. */
 static int64_t halo_depth(const Problem *problem, const Seams *seams) {
-    int64_t wanted = problem->axes == 3 ? 4 : 16, affordable = seams->thinnest / 8;
+    int64_t by_bands = seams->thinnest / seams->threads / 2 + 1, affordable = seams->thinnest / 8;
+    int64_t wanted = problem->axes == 3 || by_bands < 4 ? 4 : by_bands < 16 ? by_bands : 16;
     return affordable < 1 ? 1 : affordable < wanted ? affordable : wanted;
 }
 

@@ -137,7 +137,8 @@ static void run_split(const Slab *whole, Slab *slabs, int count, Random *random)
                               false,
                               seam_start,
                               seam_finish,
-                              slab};
+                              slab,
+                              1};
         slab->options = (BackendOptions){
             .slab = {layers * i / count, layers * (i + 1) / count - layers * i / count},
             .seams = count > 1 ? &slab->seams : NULL,
@@ -191,4 +192,21 @@ Test(passes, any_order_of_work_gives_the_same_bits, .timeout = 600) {
         lower_free(problem);
         case_free(c);
     }
+}
+
+Test(passes, a_thin_slab_keeps_its_threads) {
+    Case *c = CASE("domain: {size: [512, 512], nodes: [512, 512]}\ntime: {end: 1, steps: 1}\n"
+                   "fields: {a: {diffusivity: 0.1, initial: 1}}\n");
+    Problem *problem = NULL;
+    Lattice *lattice = NULL;
+    Error error;
+    Seams seams = {.neighbour = {true, true}, .thinnest = 128, .threads = 16};
+    BackendOptions options = {.slab = {0, 128}, .seams = &seams, .threads = 16};
+    cr_assert(lower_case(c, &problem, &error) &&
+                  backend_cpu()->create(problem, &options, &lattice, &error),
+              "%s", error.message);
+    cr_expect_eq(backend_cpu()->threads(lattice), 16);
+    backend_cpu()->destroy(lattice);
+    lower_free(problem);
+    case_free(c);
 }
