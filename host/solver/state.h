@@ -7,6 +7,7 @@
 #include "host/solver/solver.h"
 #include "host/solver/texture.h"
 #include "host/solver/watchdog.h"
+#include "kernels/host_norms.h"
 
 enum { NO_STEP = -1 };
 
@@ -86,7 +87,6 @@ bool fault_too_large(Solver *solver, int field, Norms norms, Error *error);
 bool solver_measure(Solver *solver, Error *error);
 /* The same at the present step, after checking that φ exists there. */
 bool solver_settle(Solver *solver, Error *error);
-Norms norms_of_values(const double *phi, const double *reference, int64_t count);
 FieldSummary summary_of_norms(const Case *c, Norms norms, bool has_error);
 
 /* wall_drive.c */

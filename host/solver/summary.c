@@ -8,13 +8,6 @@
 /* Below this, waking threads takes longer than the work. */
 enum { LEAST_PARALLEL_NODES = 1 << 16 };
 
-Norms norms_of_values(const double *phi, const double *reference, int64_t count) {
-    Norms norms = norms_empty();
-    for (int64_t i = 0; i < count; i++)
-        norms = norms_merge(norms, norms_of(phi[i], reference ? reference[i] : phi[i]));
-    return norms;
-}
-
 static bool reduce_layers(Solver *solver, int field, Layers layers, const double *reference,
                           Error *error) {
     Norms *norms = solver->layer_norms + (layers.first - solver->placed.slab.first);

@@ -6,6 +6,7 @@
 #include "host/base/machine.h"
 #include "host/base/text.h"
 #include "kernels/cpu/variants.h"
+#include "kernels/host_norms.h"
 
 static size_t snapshot_bytes(const CpuLattice *lattice) {
     return (size_t)(lattice_slab(lattice).count * problem_layer_nodes(lattice->problem)) *
@@ -198,13 +199,6 @@ static bool collect(Lattice *handle, Snapshot *snapshot, Fault *fault, Error *er
     return true;
 }
 
-static Norms layer_norms(const double *phi, const double *reference, int64_t nodes) {
-    Norms norms = norms_empty();
-    for (int64_t node = 0; node < nodes; node++)
-        norms = norms_merge(norms, norms_of(phi[node], reference ? reference[node] : phi[node]));
-    return norms;
-}
-
 static bool reduce(Lattice *handle, int field, Layers layers, const double *reference, Norms *norms,
                    Error *error) {
     (void)error;
@@ -214,8 +208,8 @@ static bool reduce(Lattice *handle, int field, Layers layers, const double *refe
     const double *phi = lattice->phi + (field * slab.count + layers.first - slab.first) * nodes;
 #pragma omp parallel for num_threads(lattice->plan.threads) schedule(static)
     for (int64_t layer = 0; layer < layers.count; layer++)
-        norms[layer] =
-            layer_norms(phi + layer * nodes, reference ? reference + layer * nodes : NULL, nodes);
+        norms[layer] = norms_of_values(phi + layer * nodes,
+                                       reference ? reference + layer * nodes : NULL, nodes);
     return true;
 }
 

@@ -113,6 +113,10 @@ static void collide_row(Workspace *workspace, const Row *row, void *const *densi
 static void write_output(const RowOutput *output, int field, const Chunk *chunk,
                          const Lanes *values) {
     double *target = output->values[field];
+    if (target && output->stride == 1 && sizeof(real) == sizeof(double)) {
+        memcpy(target + chunk->offset, values, (size_t)chunk->nodes * sizeof(double));
+        return;
+    }
     for (int node = 0; target && node < chunk->nodes; node++)
         target[(chunk->offset + node) * output->stride] = (double)((const real *)values)[node];
 }
