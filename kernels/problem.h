@@ -137,8 +137,8 @@ static inline int64_t problem_layer_nodes(const Problem *problem) {
 
 /* Densities per node, over all fields. */
 static inline int problem_densities(const Problem *problem) {
-    int count = 0;
-    for (int field = 0; field < problem->field_count; field++)
+    int count = stencil_directions(problem->fields[0].stencil);
+    for (int field = 1; field < problem->field_count; field++)
         count += stencil_directions(problem->fields[field].stencil);
     return count;
 }

@@ -14,7 +14,8 @@ from pathlib import Path
 
 
 def commands_by_file(database: Path) -> dict[Path, dict[str, str]]:
-    entries = json.loads(database.read_text())
+    # clang ignores the row kernel's other options for GCC, but stops at this one.
+    entries = json.loads(database.read_text().replace(" -fsched-pressure", ""))
     return {Path(e["file"]).resolve(): e for e in entries if " -x cu " not in e["command"]}
 
 

@@ -42,22 +42,19 @@ typedef enum { MODELS(MODEL_ENUMERATOR) MODEL_COUNT } Model;
 /* What expressions compute: X(ID, name, arguments). Each is op_NAME in operations.h.
  * Comparisons and logic give 1 or 0; `mod` takes the divisor's sign; `round` takes halves away from
  * zero; `min`, `max` and `sign` pass a NaN on; `if` ignores the value that it does not choose. */
-#define OPERATIONS(X)                                                                              \
-    X(ADD, add, 2)                                                                                 \
-    X(SUBTRACT, subtract, 2)                                                                       \
-    X(MULTIPLY, multiply, 2)                                                                       \
-    X(DIVIDE, divide, 2)                                                                           \
-    X(NEGATE, negate, 1)                                                                           \
-    X(LESS, less, 2) X(LESS_EQUAL, less_equal, 2) X(EQUAL, equal, 2) X(NOT_EQUAL, not_equal, 2)    \
-        X(AND, both, 2) X(OR, either, 2) X(NOT, is_zero, 1) X(IF, choose, 3) X(SIN, sin, 1)        \
-            X(COS, cos, 1) X(TAN, tan, 1) X(ASIN, asin, 1) X(ACOS, acos, 1) X(ATAN, atan, 1)       \
-                X(ATAN2, atan2, 2) X(SINH, sinh, 1) X(COSH, cosh, 1) X(TANH, tanh, 1)              \
-                    X(SECH, sech, 1) X(EXP, exp, 1) X(EXPM1, expm1, 1) X(LOG, log, 1)              \
-                        X(LOG1P, log1p, 1) X(LOG10, log10, 1) X(SQRT, sqrt, 1) X(CBRT, cbrt, 1)    \
-                            X(POW, pow, 2) X(HYPOT, hypot, 2) X(ERF, erf, 1) X(ERFC, erfc, 1)      \
-                                X(ABS, abs, 1) X(SIGN, sign, 1) X(FLOOR, floor, 1)                 \
-                                    X(CEIL, ceil, 1) X(ROUND, round, 1) X(MOD, mod, 2)             \
-                                        X(MIN, min, 2) X(MAX, max, 2)
+/* clang-format off */
+#define OPERATIONS(X) \
+    X(ADD, add, 2) X(SUBTRACT, subtract, 2) X(MULTIPLY, multiply, 2) X(DIVIDE, divide, 2) \
+    X(NEGATE, negate, 1) X(LESS, less, 2) X(LESS_EQUAL, less_equal, 2) X(EQUAL, equal, 2) \
+    X(NOT_EQUAL, not_equal, 2) X(AND, both, 2) X(OR, either, 2) X(NOT, is_zero, 1) \
+    X(IF, choose, 3) X(SIN, sin, 1) X(COS, cos, 1) X(TAN, tan, 1) X(ASIN, asin, 1) \
+    X(ACOS, acos, 1) X(ATAN, atan, 1) X(ATAN2, atan2, 2) X(SINH, sinh, 1) X(COSH, cosh, 1) \
+    X(TANH, tanh, 1) X(SECH, sech, 1) X(EXP, exp, 1) X(EXPM1, expm1, 1) X(LOG, log, 1) \
+    X(LOG1P, log1p, 1) X(LOG10, log10, 1) X(SQRT, sqrt, 1) X(CBRT, cbrt, 1) X(POW, pow, 2) \
+    X(HYPOT, hypot, 2) X(ERF, erf, 1) X(ERFC, erfc, 1) X(ABS, abs, 1) X(SIGN, sign, 1) \
+    X(FLOOR, floor, 1) X(CEIL, ceil, 1) X(ROUND, round, 1) X(MOD, mod, 2) X(MIN, min, 2) \
+    X(MAX, max, 2)
+/* clang-format on */
 
 #define OPERATION_ENUMERATOR(id, ...) OP_##id,
 typedef enum { OPERATIONS(OPERATION_ENUMERATOR) OPERATION_COUNT } Operation;

@@ -43,6 +43,6 @@ Test(doctor, fails_without_the_back_end_that_was_asked_for) {
 
 Test(variants, an_unknown_vector_unit_is_refused) {
     setenv("TRAPEZE_SIMD", "mmx", 1);
-    expect_failure(TRAPEZE("check", SOURCE_PATH("cases/paper/allen_cahn.yaml"), "--backend", "cpu"),
-                   2, "TRAPEZE_SIMD is \"mmx\"");
+    const char *path = SOURCE_PATH("cases/paper/allen_cahn.yaml");
+    expect_failure(TRAPEZE("check", path, "--backend", "cpu"), 2, "TRAPEZE_SIMD is \"mmx\"");
 }

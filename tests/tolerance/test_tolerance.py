@@ -50,7 +50,8 @@ def test_the_choice_is_near_the_cheapest_of_a_scan(program):
     cases = [REACTION, STUDY / "tuned/system.yaml"]
     command = [sys.executable, "-B", STUDY / "study.py", *cases, "--tolerances", "1e-4"]
     environment = os.environ | {"TRAPEZE": str(program)}
-    done = subprocess.run(command, capture_output=True, text=True, check=False, env=environment)
+    words = [str(word) for word in command]
+    done = subprocess.run(words, capture_output=True, text=True, check=False, env=environment)
     ratios = [float(row.split("|")[7]) for row in done.stdout.splitlines()[2:]]
     assert len(ratios) == 2, done.stderr
     assert max(ratios) <= 8
@@ -105,7 +106,7 @@ def test_single_precision_is_met_or_refused(trapeze):
 def test_a_refusal_names_a_tolerance_that_is_then_met(trapeze):
     message = refusal(trapeze, BOX, 1e-8, "--max-updates", 1e6)
     assert "--max-updates is 1e+06" in message
-    reach = float(re.search(r"about (\S+) can be met", message)[1])
+    reach = float(re.findall(r"about (\S+) can be met", message)[0])
     summary = to_tolerance(trapeze, BOX, reach, "--max-updates", 1e6)
     assert summary["nodes"][0] * summary["nodes"][1] * summary["steps"] <= 1e6
 
