@@ -26,6 +26,8 @@ typedef struct {
     void (*finish)(void *context);
     void *context;
     int threads; /* the most that any slab may use */
+    /* May be NULL. Called now and then during an exchange: most MPIs move data only in a call. */
+    void (*progress)(void *context);
 } Seams;
 
 typedef struct {

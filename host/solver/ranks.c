@@ -73,6 +73,10 @@ static void start_exchange(void *context, void *const send[2], void *const recei
     ranks->transport->start_exchange(ranks->neighbours, send, receive, bytes);
 }
 
+static void progress_exchange(void *context) {
+    ((const Ranks *)context)->transport->progress_exchange();
+}
+
 static void finish_exchange(void *context) {
     ((const Ranks *)context)->transport->finish_exchange();
 }
@@ -86,6 +90,7 @@ const Seams *ranks_seams(Ranks *ranks, int64_t layers, bool periodic) {
         .thinnest = layers / world.count,
         .device_aware = world.device_aware,
         .start = start_exchange,
+        .progress = progress_exchange,
         .finish = finish_exchange,
         .context = ranks,
         .threads = MAX(1, ranks->most_threads),

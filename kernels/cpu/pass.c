@@ -30,6 +30,7 @@ typedef struct {
     Workspace *workspace;
     int64_t step;
     int depth;
+    bool tends_seams; /* on the calling thread, while an exchange is under way */
 } Pass;
 
 static inline int64_t into_range(const Axis *axis, int64_t index) {
@@ -98,6 +99,8 @@ static void do_trapezoid(const Pass *pass, const Trapezoid *trapezoid) {
                     corner[order[role]] =
                         trapezoid->sides[order[role]].begin + index[role] * plan->tile[order[role]];
                 do_tile(pass, trapezoid, corner);
+                if (pass->tends_seams && k % 8 == 0)
+                    pass->lattice->seams->progress(pass->lattice->seams->context);
             }
 }
 
@@ -208,6 +211,7 @@ static void run_tasks(Pass pass, Task *task, int count) {
     for (int number = 0; number < count; number++) {
         unsigned saved = subnormals_flush();
         pass.workspace = pass.lattice->workspaces[omp_get_thread_num()];
+        pass.tends_seams &= omp_get_thread_num() == 0;
         task(&pass, number);
         subnormals_restore(saved);
     }
@@ -216,13 +220,16 @@ static void run_tasks(Pass pass, Task *task, int count) {
 void lattice_pass(CpuLattice *lattice, int64_t step, int depth) {
     Pass pass = {.lattice = lattice, .step = step, .depth = depth};
     int bands = lattice->plan.threads;
-    if (lattice->seams)
+    if (lattice->seams) {
         send_edges(lattice, depth);
+        pass.tends_seams = lattice->seams->progress != NULL;
+    }
     run_tasks(pass, do_band, bands);
     if (bands > 1 && depth > 1)
         run_tasks(pass, do_seam_below, bands);
     if (lattice->seams) {
         receive_halos(lattice, depth);
+        pass.tends_seams = false;
         run_tasks(pass, do_halo, 2);
     }
     lattice->storage.parity = (lattice->storage.parity + depth) & 1;

@@ -138,7 +138,8 @@ static void run_split(const Slab *whole, Slab *slabs, int count, Random *random)
                               seam_start,
                               seam_finish,
                               slab,
-                              1};
+                              1,
+                              NULL};
         slab->options = (BackendOptions){
             .slab = {layers * i / count, layers * (i + 1) / count - layers * i / count},
             .seams = count > 1 ? &slab->seams : NULL,

@@ -144,6 +144,12 @@ static void start_exchange(const int neighbours[2], void *const send[2], void *c
     extent_free(extent);
 }
 
+static void progress_exchange(void) {
+    int done = 0;
+    MPI_Status statuses[4];
+    MPI_Testall(4, exchange, &done, statuses);
+}
+
 static void finish_exchange(void) {
     MPI_Status statuses[4];
     MPI_Waitall(4, exchange, statuses);
@@ -159,5 +165,6 @@ __attribute__((visibility("default"))) const Transport trapeze_transport = {
     .send = send_block,
     .receive = receive_block,
     .start_exchange = start_exchange,
+    .progress_exchange = progress_exchange,
     .finish_exchange = finish_exchange,
 };

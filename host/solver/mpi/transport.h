@@ -27,6 +27,7 @@ typedef struct {
     /* As in Seams; one exchange at a time. */
     void (*start_exchange)(const int neighbours[2], void *const send[2], void *const receive[2],
                            size_t bytes);
+    void (*progress_exchange)(void);
     void (*finish_exchange)(void);
 } Transport;
 

@@ -95,7 +95,7 @@ static bool parse_task(char *line, SlurmTask *task) {
 bool slurm_list_tasks(int64_t user, SlurmTask **tasks, int *count, Error *error) {
     char owner[40];
     text_format(owner, sizeof owner, "--user=%lld", (long long)user);
-    /* The options also undo the filters that a user may have set in SQUEUE_ variables. */
+    /* The options override a user's SQUEUE_FORMAT, SQUEUE_STATES and SQUEUE_USERS. */
     const char *const argv[] = {"squeue",       "--noheader", "--array",           "--all",
                                 "--states=all", owner,        "--format=%F %K %T", NULL};
     ProcessOutput answer = {0};

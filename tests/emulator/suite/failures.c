@@ -50,7 +50,7 @@ static void fail_each_call(const Problem *problem, const Seams *seams) {
 }
 
 Test(failures, any_call_that_fails_is_reported_and_nothing_leaks) {
-    Seams ring = {{true, true}, 2, false, start_nothing, finish_nothing, NULL, 1};
+    Seams ring = {{true, true}, 2, false, start_nothing, finish_nothing, NULL, 1, NULL};
     fail_each_call(PROBLEM(ROD, "NX=4"), NULL);
     fail_each_call(PROBLEM(PLAIN, "NX=2", "NY=2"), &ring);
 }
