@@ -19,5 +19,6 @@ if(TRAPEZE_EMULATOR)
   target_link_libraries(test_conformance_emulated PRIVATE trapeze_emulator conformance_suite
                                                           test_simulate)
   add_test(NAME conformance_emulated COMMAND test_conformance_emulated)
-  set_tests_properties(conformance_emulated PROPERTIES ENVIRONMENT TRAPEZE_TEST_BACKEND=cuda)
+  # The longest suite starts first, so that the others run beside it.
+  set_tests_properties(conformance_emulated PROPERTIES ENVIRONMENT TRAPEZE_TEST_BACKEND=cuda COST 200)
 endif()
