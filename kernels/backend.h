@@ -15,6 +15,19 @@ typedef struct {
     int64_t first, count;
 } Layers;
 
+/* The points of a map that some layers read. */
+static inline Box map_box(const Problem *problem, Layers layers, const Map *map) {
+    Box box = {{0, 0, 0}, {0, 0, 0}};
+    for (int axis = 0; axis < 3; axis++)
+        box.count[axis] = map_points(problem, map, axis);
+    int last = problem->axes - 1;
+    if (map->axes >> last & 1) {
+        box.first[last] = map->face == INTERIOR ? layers.first : 2 * layers.first;
+        box.count[last] = map->face == INTERIOR ? layers.count : 2 * layers.count + 1;
+    }
+    return box;
+}
+
 /* How a slab talks to the slabs below (side 0) and above (side 1) it. What one sends on side 1, the
  * other receives on side 0. Every slab makes the same calls, after a fault too, and only from the
  * thread that called the back end. A side with no neighbour is skipped. */

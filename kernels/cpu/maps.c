@@ -6,18 +6,6 @@
 
 enum { BLOCK_POINTS = 1 << 16 };
 
-static Box window_box(const Problem *problem, const Map *map, Layers window) {
-    Box box = {{0}, {0}};
-    for (int axis = 0; axis < 3; axis++)
-        box.count[axis] = map_points(problem, map, axis);
-    int last = problem->axes - 1;
-    if (map->axes >> last & 1) {
-        box.first[last] = map->face == INTERIOR ? window.first : 2 * window.first;
-        box.count[last] = map->face == INTERIOR ? window.count : 2 * window.count + 1;
-    }
-    return box;
-}
-
 static size_t box_points(const Box *box) {
     return (size_t)(box->count[0] * box->count[1] * box->count[2]);
 }
@@ -25,14 +13,14 @@ static size_t box_points(const Box *box) {
 double maps_bytes(const Problem *problem, Layers window) {
     double points = 0;
     for (int map = 0; map < problem->map_count; map++) {
-        Box box = window_box(problem, &problem->maps[map], window);
+        Box box = map_box(problem, window, &problem->maps[map]);
         points += (double)box.count[0] * (double)box.count[1] * (double)box.count[2];
     }
     return points * (double)problem_real_size(problem);
 }
 
 static bool view_create(MapView *view, const Problem *problem, const Map *map, Layers window) {
-    Box box = window_box(problem, map, window);
+    Box box = map_box(problem, window, map);
     int64_t stride = 1;
     for (int axis = 0; axis < 3; axis++) {
         view->first[axis] = box.first[axis];
@@ -97,7 +85,7 @@ static bool fill_layers(const MapView *view, const Problem *problem, int index, 
 
 static bool view_fill(const MapView *view, const Problem *problem, int index, Layers window,
                       int threads) {
-    Box box = window_box(problem, &problem->maps[index], window);
+    Box box = map_box(problem, window, &problem->maps[index]);
     int last = problem->axes - 1;
     int64_t count = box.count[last];
     int64_t block = BLOCK_POINTS / ((int64_t)box_points(&box) / count) + 1;

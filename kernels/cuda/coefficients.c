@@ -7,19 +7,6 @@
 
 enum { MAP_ALIGNMENT = 128, PIECE_POINTS = 1 << 18 };
 
-/* The points of a map that this slab reads. */
-static Box map_box(const Problem *problem, Layers slab, const Map *map) {
-    Box box = {{0, 0, 0}, {0, 0, 0}};
-    for (int axis = 0; axis < 3; axis++)
-        box.count[axis] = map_points(problem, map, axis);
-    int last = problem->axes - 1;
-    if (map->axes >> last & 1) {
-        box.first[last] = map->face == INTERIOR ? slab.first : 2 * slab.first;
-        box.count[last] = map->face == INTERIOR ? slab.count : 2 * slab.count + 1;
-    }
-    return box;
-}
-
 /* Where a map starts among the maps; for map_count, where they end. */
 static double map_offset(const Problem *problem, Layers slab, int map) {
     double offset = 0;
