@@ -30,6 +30,13 @@ PHYSICS Lanes summable(Lanes weight, real bound) {
     return BY_PRECISION(true, false) ? (weight + bound) - bound : weight;
 }
 
+PHYSICS Parts pair_weights(Stencil stencil, Equilibrium equilibrium, int pair,
+                           const Lanes velocity[3]) {
+    Parts gamma = equilibrium_parts(stencil, equilibrium, 2 * pair + 1, velocity);
+    gamma.even = summable(gamma.even, REAL(0.25));
+    return gamma;
+}
+
 PHYSICS void relaxation_set(Relaxation *relaxation, Stencil stencil, Equilibrium equilibrium,
                             const Lanes velocity[3], Lanes omega_even, Lanes omega_odd) {
     Parts omega = {summable(omega_even, 2), summable(omega_odd, 2)};
@@ -40,8 +47,7 @@ PHYSICS void relaxation_set(Relaxation *relaxation, Stencil stencil, Equilibrium
     relaxation->gamma_at_rest = splat(1);
     UNROLLED
     for (int pair = 0; pair < stencil_directions(stencil) / 2; pair++) {
-        Parts gamma = equilibrium_parts(stencil, equilibrium, 2 * pair + 1, velocity);
-        gamma.even = summable(gamma.even, REAL(0.25));
+        Parts gamma = pair_weights(stencil, equilibrium, pair, velocity);
         relaxation->gamma[pair] = gamma;
         relaxation->gamma_at_rest = mul_add(splat(-2), gamma.even, relaxation->gamma_at_rest);
     }

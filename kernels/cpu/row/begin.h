@@ -61,27 +61,38 @@ static void shift_initial_field(Workspace *workspace, const Chunk *chunk) {
     }
 }
 
-/* A collision with ω = 1 and no source turns any densities into the equilibrium of their sum. */
-static void equilibrate(Workspace *workspace, int field, const Chunk *chunk,
+static Parts varying_gamma(const Transport *transport, Stencil stencil, int pair, int vector) {
+    Lanes velocity[3];
+    for (int axis = 0; axis < 3; axis++)
+        velocity[axis] = operand_at(transport->velocity[axis], vector);
+    return pair_weights(stencil, transport->equilibrium, pair, velocity);
+}
+
+static void store_density(const Chunk *chunk, void *density, const Lanes *values) {
+    memcpy((real *)density + chunk->offset, values, (size_t)chunk->nodes * sizeof(real));
+}
+
+/* A pair at a time, since all of a node's densities may fall in one set of the cache. */
+static void equilibrate(const Workspace *workspace, int field, const Chunk *chunk,
                         void *const *densities) {
-    FieldRows *rows = &workspace->fields[field];
-    void *exchanged[MAX_DIRECTIONS];
-    size_t bytes = (size_t)chunk->nodes * sizeof(real);
-    for (int i = 0; i < stencil_directions(rows->stencil); i++) {
-        exchanged[i] = densities[rows->first_density + opposite(i)];
-        real *first = (real *)exchanged[i] + chunk->offset;
-        if (i == 0)
-            memcpy(first, rows->sum, bytes);
-        else
-            memset(first, 0, bytes);
+    const FieldRows *rows = &workspace->fields[field];
+    Transport transport = {0};
+    if (!rows->uniform)
+        transport = transport_of(workspace, field);
+    Lanes rest[CHUNK_VECTORS], forward[CHUNK_VECTORS], backward[CHUNK_VECTORS];
+    memcpy(rest, rows->sum, (size_t)chunk->vectors * sizeof(Lanes));
+    for (int pair = 0; pair < stencil_directions(rows->stencil) / 2; pair++) {
+        for (int vector = 0; vector < chunk->vectors; vector++) {
+            Parts gamma = rows->uniform ? rows->relaxation.gamma[pair]
+                                        : varying_gamma(&transport, rows->stencil, pair, vector);
+            forward[vector] = (gamma.even + gamma.odd) * rows->sum[vector];
+            backward[vector] = (gamma.even - gamma.odd) * rows->sum[vector];
+            rest[vector] -= forward[vector] + backward[vector];
+        }
+        store_density(chunk, densities[rows->first_density + 2 * pair + 1], forward);
+        store_density(chunk, densities[rows->first_density + 2 * pair + 2], backward);
     }
-    if (rows->stencil == D0Q1)
-        return;
-    memset(rows->source, 0, sizeof rows->source);
-    Lanes one = splat(1);
-    Transport transport = transport_of(workspace, field);
-    transport.omega_even = transport.omega_odd = (Operand){&one, 0};
-    collide_field(rows, chunk, exchanged, &transport);
+    store_density(chunk, densities[rows->first_density], rest);
 }
 
 #endif

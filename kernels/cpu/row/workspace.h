@@ -62,7 +62,10 @@ static void report_fault(Workspace *workspace, const Chunk *chunk, int node, int
 /* The first node of the chunk that is not marked in `found`, or −1. Nodes of a halo may wrap round
  * to lower numbers, but the slab that owns them reports them too. */
 static int first_unfound(const Workspace *workspace, const Chunk *chunk) {
-    for (int node = 0; node < chunk->nodes; node++)
+    int vector = 0;
+    while (vector < chunk->vectors && all_lanes(workspace->found[vector]))
+        vector++;
+    for (int node = vector * LANE_COUNT; node < chunk->nodes; node++)
         if (!workspace->found[node / LANE_COUNT][node % LANE_COUNT])
             return node;
     return -1;
