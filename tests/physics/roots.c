@@ -33,7 +33,7 @@ static double random_rate(Random *random, Model model) {
     case 1:
         return sign * (isinf(limit) ? 1e4 : limit - random_magnitude(random, 1e-4, 1));
     case 2:
-        return sign * random_between(random, 0, 0.04);
+        return sign * random_between(random, 0, BY_PRECISION(0.07, 0.2));
     default:
         return sign * random_magnitude(random, 1e-12, isinf(limit) ? 1e4 : limit * 0.99);
     }

@@ -3,7 +3,7 @@
 #ifndef TRAPEZE_PHYSICS_MODELS_ALLEN_CAHN_H
 #define TRAPEZE_PHYSICS_MODELS_ALLEN_CAHN_H
 
-#include "kernels/physics/cubic.h"
+#include "kernels/physics/root.h"
 
 PHYSICS Rate allen_cahn_rate(Lanes phi, const Lanes *coefficients) {
     Lanes well = mul_add(-phi, phi, splat(1));
@@ -12,18 +12,21 @@ PHYSICS Rate allen_cahn_rate(Lanes phi, const Lanes *coefficients) {
     return rate;
 }
 
-/* Where s = |Q′|/2 is below this, allen_cahn_series errs by about s⁸ in double and s⁵ in single. */
+/* With s = |Q′|/2, n steps of allen_cahn_series leave an error of about s^(3n + 2). That is
+ * round-off for s up to GENTLE after the few steps, and up to BRISK after two more. */
+enum { ALLEN_CAHN_FEW_STEPS = BY_PRECISION(2, 1) };
 #define ALLEN_CAHN_GENTLE BY_PRECISION(0.012, 0.035F)
+#define ALLEN_CAHN_BRISK BY_PRECISION(0.065, 0.18F)
 
 /* Newton from φ̃ + Q(φ̃)/2, with a series for 1/(1 − Q′/2) in place of a division. */
-PHYSICS Root allen_cahn_series(Lanes sum, Lanes lambda) {
+PHYSICS Root allen_cahn_series(Lanes sum, Lanes lambda, int steps, real bound) {
     Lanes half = splat(REAL(0.5)), one = splat(1), size = absolute(lambda);
     Lanes well = mul_add(-sum, sum, one);
     Lanes source = lambda * sum * well, inverse = one;
     /* s = |λ|·|1 − 3·well/2|, which exceeds |λ| only where the well is negative. */
-    Mask gentle = mul_add(REAL(1.5) * size, well, ALLEN_CAHN_GENTLE - size) >= 0;
+    Mask gentle = mul_add(REAL(1.5) * size, well, bound - size) >= 0;
     UNROLLED
-    for (int iteration = 0; iteration < BY_PRECISION(2, 1); iteration++) {
+    for (int iteration = 0; iteration < steps; iteration++) {
         Lanes phi = mul_add(half, source, sum);
         well = mul_add(-phi, phi, one);
         if (iteration == 0) {
@@ -41,15 +44,14 @@ PHYSICS Root allen_cahn_quick(Lanes sum, const Lanes *coefficients) {
     Lanes lambda = coefficients[0];
     Mask small = absolute(lambda) <= REAL(0.75) * ALLEN_CAHN_GENTLE;
     if (all_lanes(small))
-        return allen_cahn_series(sum, lambda);
-    const Lanes polynomial[] = {splat(0), lambda, splat(0), -lambda};
-    Root root = cubic_quick(sum, polynomial);
+        return allen_cahn_series(sum, lambda, ALLEN_CAHN_FEW_STEPS, ALLEN_CAHN_GENTLE);
+    Root root = allen_cahn_series(sum, lambda, ALLEN_CAHN_FEW_STEPS + 2, ALLEN_CAHN_BRISK);
+    root.found &= mask_not(small) & (absolute(lambda) <= ALLEN_CAHN_BRISK);
     if (!any_lane(small))
         return root;
-    Root series = allen_cahn_series(sum, lambda);
-    series.found &= small;
-    root.found &= mask_not(small);
-    return root_or_else(series, root);
+    Root short_root = allen_cahn_series(sum, lambda, ALLEN_CAHN_FEW_STEPS, ALLEN_CAHN_GENTLE);
+    short_root.found &= small;
+    return root_or_else(short_root, root);
 }
 
 /* For φ ≥ 0, φ − Q/2 is convex if λ > 0 and concave if λ < 0. So Newton's method closes in from one
