@@ -177,7 +177,7 @@ def convergence(folder: Path, rows: list[Row], field: np.ndarray) -> None:
         curves.append(figure.line(series, "nx", "pde", f'linecolor "{colour}" pointtype 7'))
         nodes, errors = column(series, "nx"), column(series, "pde")
         order = -np.polyfit(np.log(nodes), np.log(errors), 1)[0]
-        side = "left offset -4,1.7" if name == "naive" else "right offset -1,-1"
+        side = "left offset -4,1.7" if name == "naive" else "right offset 7,-3.6"
         figure.script += (
             f'set label "{name} source: order {order:.1f}" at {nodes[len(nodes) // 2]},'
             f'{errors[len(nodes) // 2]} {side} textcolor "{colour}" font "sans:Bold,12"\n'

@@ -1,9 +1,21 @@
 """The problem in py-pde: central differences, with explicit Euler or Runge-Kutta steps."""
 
+import functools
 import time
 
 import pde
 from problem import DIFFUSIVITY, RATE, VELOCITY, Outcome, Run, initial_field
+
+
+def equation_on(nodes: int) -> tuple[pde.CartesianGrid, pde.PDE]:
+    shift = 0.5 / nodes  # puts the cells' centres on our nodes
+    grid = pde.CartesianGrid([(-shift, 1 - shift)] * 2, [nodes] * 2, periodic=True)
+    right_side = f"{DIFFUSIVITY}*laplace(c) - {VELOCITY}*d_dx(c) + {RATE}*c*(1 - c*c)"
+    return grid, pde.PDE({"c": right_side})
+
+
+# Even under numpy the operators are compiled, so a search over the steps keeps them.
+kept_equation_on = functools.cache(equation_on)
 
 
 class PyPde:
@@ -11,11 +23,9 @@ class PyPde:
 
     def __init__(self, run: Run, solver: str, backend: str) -> None:
         self.run = run
-        shift = 0.5 / run.nodes  # puts the cells' centres on our nodes
-        self.grid = pde.CartesianGrid([(-shift, 1 - shift)] * 2, [run.nodes] * 2, periodic=True)
-        right_side = f"{DIFFUSIVITY}*laplace(c) - {VELOCITY}*d_dx(c) + {RATE}*c*(1 - c*c)"
+        self.grid, equation = (kept_equation_on if backend == "numpy" else equation_on)(run.nodes)
         kind = {"euler": pde.EulerSolver, "runge-kutta": pde.RungeKuttaSolver}[solver]
-        self.stepper = kind(pde.PDE({"c": right_side}), backend=backend).make_stepper(
+        self.stepper = kind(equation, backend=backend).make_stepper(
             self.initial(), dt=1 / run.total_steps
         )
         self.stepper(self.initial(), 0, 1 / run.total_steps)
