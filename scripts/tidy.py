@@ -6,16 +6,19 @@ clang cannot read: the emulated runtime compiles the same .cu files as C++.
 
 import json
 import os
+import re
 import subprocess
 import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+# The row kernel's tuning options that clang stops at.
+GCC_ONLY = re.compile(r" (-fsched-pressure|--param=\S+)")
+
 
 def commands_by_file(database: Path) -> dict[Path, dict[str, str]]:
-    # clang ignores the row kernel's other options for GCC, but stops at this one.
-    entries = json.loads(database.read_text().replace(" -fsched-pressure", ""))
+    entries = json.loads(GCC_ONLY.sub("", database.read_text()))
     return {Path(e["file"]).resolve(): e for e in entries if " -x cu " not in e["command"]}
 
 
