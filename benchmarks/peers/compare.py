@@ -14,7 +14,7 @@ import numba
 import numpy as np
 from problem import DIFFUSIVITY, RATE, VELOCITY, Outcome, Run
 from with_lbmpy import CANDIDATES, Lbmpy, Settings
-from with_pde import PyPde
+from with_pde import PyPde, kept_equation_on
 from with_trapeze import TYPED, Trapeze
 
 TOLERANCE = 1e-5
@@ -118,9 +118,9 @@ def compare_times(ours: Trapeze, settings: Settings, threads: int) -> None:
     report_time("trapeze", run, lambda: lambda: ours.solve(run))
     report_time("lbmpy", run, lambda: Lbmpy(run, settings, threads).solve)
     grid = cheapest_run(lambda run: PyPde(run, "runge-kutta", "numpy").solve())
-    report_time(
-        "py-pde (Runge-Kutta, numba)", grid, lambda: PyPde(grid, "runge-kutta", "numba").solve
-    )
+    # On so small a grid, compiling the whole stepper with numba takes far longer than it saves.
+    kept_equation_on.cache_clear()
+    report_time("py-pde (Runge-Kutta)", grid, lambda: PyPde(grid, "runge-kutta", "numpy").solve)
 
 
 def main() -> None:
